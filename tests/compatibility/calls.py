@@ -3,6 +3,8 @@
 To record a release, run this file with that release's package first on the path:
 
     PYTHONPATH=RELEASE python tests/compatibility/calls.py tests/compatibility/COMMIT
+
+New calls go at the end of their list, since a release is held to those that it recorded.
 """
 
 import contextlib
@@ -46,6 +48,29 @@ SETTINGS = [
     {"pricing": "nest_margin", "price_points": "29 35 39 45 49 65", "max_options": 4},
     {"walk_away": 0.6, "stay_in_nest": 0.25, "salvage_rate": 0.2, "share_basis": "units"},
     {"demand": "normal", "forecast_error": 0.2, "gap_limit": 1e-6, "time_limit": 60},
+    {"tax_rate": 0.2, "return_rate": 0.15, "season_length": 13},
+    {"markdowns": "30% 50%", "markdown_clears": "45% 30%", "season_length": 13},
+]
+# Her own columns include some that later releases know by name.
+BUY = [
+    [*LINE[0], "Supplier", "Repeat weeks", "Delivery week", "Grades", "Display min", "Size curve"],
+    *(
+        [*row, "Avon" if at % 2 else "Bela", 3 if at < 3 else None, at + 2, "A B", 40, "top"]
+        for at, row in enumerate(LINE[1:])
+    ),
+]
+SEASON = [["season_length", 13], ["markdowns", "30% 50%"], ["markdown_clears", "45% 30%"]]
+LIMITS = [
+    ["measure", "by", "name", "min", "max"],
+    ["spend", "Supplier", "Bela", None, 14_000],
+    ["options", None, None, 3, None],
+]
+WEEKS = [["week", "share"], *([week, 20 - week] for week in range(1, 14))]
+SIZES = [["size_curve", "size", "share"], ["top", "S", 0.25], ["top", "M", 0.45], ["top", "L", 0.3]]
+SCENARIOS = [
+    ["scenario", "vary", "value"],
+    ["Dearer", "cost_change_pct", 0.05],
+    ["Slower", "units_change_pct", -0.1],
 ]
 
 
@@ -97,10 +122,23 @@ def formulas():
         ("EMH_COMPARE", (LINE,)),
     ]
     shapes = [("EMH_WHY", line), ("EMH_RISK", line), ("EMH_RISK", (*line, "products"))]
+    buy, limited = (BUY, None, None, SEASON), (BUY, None, LIMITS, None)
     return [
         *((name, arguments, 1e-3) for name, arguments in exact),
         ("EMH_RISK", (*line, "profit_p5"), 0.05),
         *((name, arguments, None) for name, arguments in shapes),
+        ("EMH_SOLVE", limited, 1e-3),
+        ("EMH_SOLVE", (*buy, "product, order, Delivery week, Grades, Display min"), 1e-2),
+        ("EMH_SUMMARY", (BUY, None, WEEKS, SEASON[1:], "profit, revenue"), 1e-3),
+        ("EMH_SUMMARY", (*limited, "limits"), 1e-3),
+        ("EMH_TOTALS", (*limited, "Supplier"), 1e-3),
+        ("EMH_TOTALS", (*limited, "Delivery week", "spend, units"), 1e-3),
+        ("EMH_SCENARIOS", (*line, SCENARIOS, "profit, spend"), 1e-3),
+        ("EMH_ORDERS", (*limited, SIZES), 1e-3),
+        ("EMH_ORDERS", (*limited, SIZES, "Avon", "product, size, units"), 1e-3),
+        ("EMH_TRADE", (*buy, history()[:31], "product, sold, planned_to_date"), 1e-3),
+        ("EMH_TRADE", (*buy, history()[:31]), None),
+        ("NL_FIT", (history(), LINE, SEASON[:1], "units"), None),
     ]
 
 
@@ -130,6 +168,11 @@ def python_names():
         "histogram": risked.histogram,
         "fit": fitted.products,
         "report": fitted.report,
+        "totals": xl_emh.totals(plan, "Category"),
+        "scenarios": xl_emh.scenarios(plan, frame(SCENARIOS)),
+        "orders": xl_emh.orders(xl_emh.solve(frame(BUY)), frame(SIZES)),
+        "trade": xl_emh.trade(xl_emh.solve(frame(BUY), season_length=13), frame(history()[:31])),
+        "limits": xl_emh.solve(frame(BUY), limits=frame(LIMITS), weeks=frame(WEEKS)).limits,
     }
     names = {name: list(map(str, each.columns)) for name, each in frames.items()}
     for name, result in {"Fit": fitted, "Comparison": compared, "Risk": risked}.items():
@@ -139,7 +182,7 @@ def python_names():
 
 def signatures():
     found = {name: [each.name for each in FORMULAS[name].arguments] for name in FORMULAS}
-    for name in ("solve", "fit", "compare", "explain", "risk", "sweep"):
+    for name in xl_emh.__all__[2:]:
         parameters = inspect.signature(getattr(xl_emh, name)).parameters.values()
         found[name] = [p.name for p in parameters if p.kind == p.POSITIONAL_OR_KEYWORD]
     return found
@@ -156,7 +199,7 @@ def run(*arguments):
 
 
 def flags():
-    commands = ("demo", "template", "solve", "fit", "batch", "install", "doctor")
+    commands = ("demo", "template", "solve", "fit", "batch", "install", "doctor", "orders", "trade")
     return {name: sorted(set(re.findall(r"--\w+", run(name, "-h")[1]))) for name in commands}
 
 
@@ -188,8 +231,7 @@ def commands(folder):
     }
 
 
-def workbook(path):
-    plan = xl_emh.solve(path)
+def outline(plan):
     return {"profit": plan.summary["profit"], "products": plan.lines["product"].tolist()}
 
 
@@ -212,7 +254,7 @@ def record(folder):
             "signatures": signatures(),
             "flags": flags(),
             "commands": commands(Path(scratch)),
-            "workbooks": {path.name: workbook(path) for path in sorted(folder.glob("*.xlsx"))},
+            "workbooks": {p.name: outline(xl_emh.solve(p)) for p in sorted(folder.glob("*.xlsx"))},
         }
 
 
