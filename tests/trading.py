@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv, ndtr
 
-from xl_emh.analysis.trade.advice import trade
+from xl_emh.trade.advice import trade
 
 
 def scattered(plan, rng):

@@ -6,7 +6,6 @@ from xl_emh.analysis.compare.comparison import compare
 from xl_emh.analysis.risk.risks import risk
 from xl_emh.analysis.sweep.scenarios import scenarios
 from xl_emh.analysis.sweep.sweeps import sweep
-from xl_emh.analysis.trade.advice import trade
 from xl_emh.analysis.why.explanation import explain
 from xl_emh.planning.build import build
 from xl_emh.planning.history.fit import fit as fit_history
@@ -15,6 +14,7 @@ from xl_emh.planning.plan import Plan, make_plan
 from xl_emh.planning.totals import totals
 from xl_emh.suppliers.book import orders
 from xl_emh.tables.read import read_inputs
+from xl_emh.trade.advice import trade
 
 __all__ = [
     "Plan",

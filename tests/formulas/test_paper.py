@@ -4,7 +4,7 @@ import pytest
 from tests.edits import arguments, with_cells, with_settings
 from xl_emh import examples
 from xl_emh.formulas import call
-from xl_emh.tables.parsing.grid import Grid
+from xl_emh.tables.grid import Grid
 
 PAPER = examples.paper()
 APPROX = with_settings(PAPER, demand="approx")

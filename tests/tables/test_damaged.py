@@ -12,10 +12,10 @@ import numpy as np
 import pytest
 
 import xl_emh
-from tests.tables.parsing.test_exported import LINES, SALES
-from tests.tables.parsing.test_headers import TWO_ROWS
-from tests.tables.parsing.test_pivots import ACROSS, NESTED
-from tests.tables.parsing.test_pivots import FORMS as PIVOTS
+from tests.tables.exports.test_exported import LINES, SALES
+from tests.tables.layout.test_headers import TWO_ROWS
+from tests.tables.layout.test_pivots import ACROSS, NESTED
+from tests.tables.layout.test_pivots import FORMS as PIVOTS
 from tests.tables.samples import (
     csv_text,
     history,

@@ -15,8 +15,8 @@ from tests.tables.samples import (
     with_column,
     without,
 )
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.names import NAMES
+from xl_emh.tables.grid import Grid
+from xl_emh.tables.layout.names import NAMES
 from xl_emh.tables.read import read_inputs
 from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS, TABLES
 from xl_emh.tables.schema.settings import SETTINGS

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from xl_emh.batch.group import Key, Row
-from xl_emh.tables.parsing.labels import group_key
+from xl_emh.tables.values.labels import group_key
 
 
 class Spool:

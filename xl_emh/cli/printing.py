@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from xl_emh.analysis.trade.advice import TRADE_FIGURES
 from xl_emh.planning.figures import LINE_FIGURES, SUMMARY
 from xl_emh.planning.history.result import SHARES, Fit
 from xl_emh.planning.plan import Plan
+from xl_emh.trade.advice import TRADE_FIGURES
 from xl_emh.wording import shortened
 
 _COLUMNS = ("product", "description", "nest", "price", "demand", "order", "spend", "profit")

@@ -2,13 +2,13 @@
 
 from argparse import Namespace
 
-from xl_emh.analysis.trade.advice import trade
 from xl_emh.cli import printing
 from xl_emh.cli.plans import checked_suffix, say_written
 from xl_emh.files import write_csv
 from xl_emh.planning.build import build
 from xl_emh.planning.plan import make_plan
 from xl_emh.tables.read import read_inputs
+from xl_emh.trade.advice import trade
 
 
 def run(options: Namespace) -> None:

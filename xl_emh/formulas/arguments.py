@@ -8,9 +8,9 @@ import numpy as np
 
 from xl_emh.errors import InputError
 from xl_emh.model.line import Array, Flags, Index
+from xl_emh.tables.grid import Grid
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.grid import Grid
+from xl_emh.tables.values import cells
 from xl_emh.wording import shortened
 
 Reader = Callable[[Any, str], Any]

@@ -8,7 +8,7 @@ from xl_emh.formulas.declaration import TABLES, Argument, Formula
 from xl_emh.formulas.plan import product_table
 from xl_emh.formulas.solved import optional_table, plan_of
 from xl_emh.suppliers.book import ORDER_FIGURES, order_book
-from xl_emh.tables.parsing import cells
+from xl_emh.tables.values import cells
 
 # This never changes: one more column would shift or block a spill in a saved workbook.
 DEFAULT_ORDERS = "supplier, product, description, size, order, supplier_cost, supplier_value"

@@ -12,7 +12,7 @@ from xl_emh.planning.remarks import ASSUMPTION_HEADER, assumptions
 from xl_emh.planning.totals import grouped_figures
 from xl_emh.tables.formats.sources import frame_rows
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.parsing import cells
+from xl_emh.tables.values import cells
 
 # These never change: one more column or row would shift or block a spill in a saved workbook.
 DEFAULT_COLUMNS = "product, nest, carry, price, unit_margin, demand, order, spend, revenue, profit"

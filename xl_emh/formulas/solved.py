@@ -7,7 +7,7 @@ from typing import Any
 from xl_emh.formulas.arguments import as_grid, is_blank
 from xl_emh.planning.build import Case, build
 from xl_emh.planning.plan import Plan, make_plan
-from xl_emh.tables.parsing.grid import Grid
+from xl_emh.tables.grid import Grid
 from xl_emh.tables.read import read_inputs
 
 _KEPT = 8

@@ -3,13 +3,13 @@
 import hashlib
 from typing import Any
 
-from xl_emh.analysis.trade.advice import TRADE_FIGURES, Advice, advise
 from xl_emh.formulas.arguments import as_grid, filled_cells
 from xl_emh.formulas.declaration import TABLES, Argument, Formula
 from xl_emh.formulas.plan import product_table
 from xl_emh.formulas.solved import plan_of
 from xl_emh.planning.plan import Plan
-from xl_emh.tables.parsing import cells
+from xl_emh.tables.values import cells
+from xl_emh.trade.advice import TRADE_FIGURES, Advice, advise
 
 DEFAULT_TRADE = "product, sold, planned_to_date, remaining, stock, cover_weeks, repeat, action"
 

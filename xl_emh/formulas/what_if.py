@@ -16,7 +16,7 @@ from xl_emh.formulas.declaration import TABLES, Argument, Formula
 from xl_emh.formulas.plan import figures_named, table
 from xl_emh.formulas.solved import optional_table, plan_of
 from xl_emh.tables.formats.sources import frame_rows
-from xl_emh.tables.parsing import cells
+from xl_emh.tables.values import cells
 
 # These never change: one more column would shift or block a spill in a saved workbook.
 DEFAULT_SWEEP = "value, profit, profit_change, spend, units, options, gap, note"

@@ -9,7 +9,7 @@ from xl_emh.errors import InputError
 from xl_emh.model.outcome import evaluate
 from xl_emh.planning.figures import totals_by
 from xl_emh.planning.plan import Plan, require_plan
-from xl_emh.tables.parsing import cells
+from xl_emh.tables.values import cells
 
 _BLANK = "(blank)"
 

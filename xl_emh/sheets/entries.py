@@ -6,11 +6,11 @@ from typing import Any
 
 from xl_emh.sheets.page import Area
 from xl_emh.sheets.source import Cells
-from xl_emh.tables.parsing.cells import normal_name
-from xl_emh.tables.parsing.grid import Grid
+from xl_emh.tables.grid import Grid
 from xl_emh.tables.schema import columns
 from xl_emh.tables.schema.fields import Field, Form
 from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.values.cells import normal_name
 
 Rows = Sequence[Sequence[Any]]
 Tables = Mapping[str, Rows]

@@ -14,7 +14,7 @@ from xl_emh.planning.plan import Plan
 from xl_emh.sheets.order_form import write_order_form
 from xl_emh.suppliers.book import ORDER_FIGURES, OrderBook, order_book
 from xl_emh.suppliers.shareable import shareable
-from xl_emh.tables.parsing import cells
+from xl_emh.tables.values import cells
 
 _FLAT = "orders.csv"
 _RESERVED = re.compile(r"(?i)(?:con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³])(?: *\.|$)")

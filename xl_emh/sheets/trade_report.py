@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from xl_emh.analysis.trade.advice import TRADE_FIGURES
 from xl_emh.files import PathLike, write_atomically
 from xl_emh.sheets import style
 from xl_emh.sheets.page import Book, Page
+from xl_emh.trade.advice import TRADE_FIGURES
 
 _FIRST = ("product", "description", "nest", "action", "repeat")
 _FORMATS = {

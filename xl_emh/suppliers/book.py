@@ -13,14 +13,14 @@ from xl_emh.model.line import Array, Flags
 from xl_emh.planning.figures import Figure
 from xl_emh.planning.plan import Plan, require_plan
 from xl_emh.suppliers.split import SIZE_ERROR, broken_size_costs, split
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.formats.sources import as_grid
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.kept import ProductColumn, currency_column
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.labels import group_key
-from xl_emh.tables.parsing.numerals import numeral
 from xl_emh.tables.sizes import Curve, read_sizes
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.labels import group_key
+from xl_emh.tables.values.numerals import numeral
 from xl_emh.wording import listed, named, shortened
 
 ORDER_FIGURES = {

@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import Any
 
 from xl_emh.errors import InputError
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.headers import names_in
+from xl_emh.tables.grid import Grid
+from xl_emh.tables.layout.headers import names_in
+from xl_emh.tables.values import cells
 
 
 def parted(grid: Grid) -> dict[str, Grid]:

@@ -7,17 +7,17 @@ import numpy as np
 
 from xl_emh.errors import InputError
 from xl_emh.model.line import Flags
-from xl_emh.tables.checks import cautions, check
+from xl_emh.tables.checks.line import cautions, check
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.labels import carry_word, not_carry
-from xl_emh.tables.parsing.names import Match, Names, Rank
-from xl_emh.tables.parsing.values import read_number
+from xl_emh.tables.layout.names import Match, Names, Rank
 from xl_emh.tables.read import with_own_spend
 from xl_emh.tables.read_settings import Given
 from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
 from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.labels import carry_word, not_carry
+from xl_emh.tables.values.numbers import read_number
 from xl_emh.wording import shortened
 
 _COLUMNS = {name: field for name, field in BY_PRODUCT.items() if field.numeric or name == "carry"}

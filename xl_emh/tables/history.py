@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
+from xl_emh.tables.checks import seeming
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.formats.sources import as_grid
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.labels import check_ids, check_labels, grouped, warn_of_lookalikes
-from xl_emh.tables.parsing.names import header_pairs
-from xl_emh.tables.parsing.numerals import numeral
-from xl_emh.tables.parsing.periods import read_periods
-from xl_emh.tables.parsing.table import Table
-from xl_emh.tables.parsing.values import NumberReader, warn_of_mixed_currencies
-from xl_emh.tables.sales import days, gaps, lines, seeming
+from xl_emh.tables.layout.names import header_pairs
+from xl_emh.tables.layout.table import Table
+from xl_emh.tables.sales import days, gaps, lines
 from xl_emh.tables.sales.ledger import Ledger, added_up, with_returns_netted
 from xl_emh.tables.sales.repeats import rows_to_add
 from xl_emh.tables.sales.table import sales_table
 from xl_emh.tables.sales.weekly import check_weekly
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.labels import check_ids, check_labels, grouped, warn_of_lookalikes
+from xl_emh.tables.values.numbers import NumberReader, warn_of_mixed_currencies
+from xl_emh.tables.values.numerals import numeral
+from xl_emh.tables.values.periods import read_periods
 from xl_emh.wording import listed, named, shortened
 
 Settings = Mapping[str, Any]

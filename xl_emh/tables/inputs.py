@@ -10,15 +10,15 @@ import numpy as np
 
 from xl_emh.errors import InputError
 from xl_emh.model.line import Array, Flags, Index
+from xl_emh.tables.grid import Grid
 from xl_emh.tables.kept import IdColumn, ProductColumn
+from xl_emh.tables.layout.names import NAMES, Names, Rank
 from xl_emh.tables.limit_rows import LimitRow
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.names import NAMES, Names, Rank
-from xl_emh.tables.parsing.places import Places
+from xl_emh.tables.places import Places
 from xl_emh.tables.schema.columns import FOR_ORDERS
 from xl_emh.tables.schema.fields import Form
 from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.values import cells
 from xl_emh.wording import listed, shortened
 
 _FOR_ORDERS = Names(FOR_ORDERS)

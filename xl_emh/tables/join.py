@@ -6,10 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.tables.checks import COST_REMEDY
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.labels import (
+from xl_emh.tables.checks.line import COST_REMEDY
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.layout.table import Table
+from xl_emh.tables.places import Place
+from xl_emh.tables.schema.columns import BY_PRODUCT, COSTS, FITTED, NESTS
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.labels import (
     check_labels,
     check_unique,
     group_key,
@@ -17,10 +20,7 @@ from xl_emh.tables.parsing.labels import (
     read_carry,
     rows_of,
 )
-from xl_emh.tables.parsing.places import Place
-from xl_emh.tables.parsing.table import Table
-from xl_emh.tables.parsing.values import NumberReader, warn_of_mixed_currencies
-from xl_emh.tables.schema.columns import BY_PRODUCT, COSTS, FITTED, NESTS
+from xl_emh.tables.values.numbers import NumberReader, warn_of_mixed_currencies
 from xl_emh.wording import listed, shortened
 
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from xl_emh.model.line import Array, Index
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.labels import group_key
-from xl_emh.tables.parsing.numerals import numeral
-from xl_emh.tables.parsing.places import Place
-from xl_emh.tables.parsing.table import Table
-from xl_emh.tables.parsing.values import UNREAD, decimal_mark, marks_in, numerals
+from xl_emh.tables.layout.table import Table
+from xl_emh.tables.places import Place
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.labels import group_key
+from xl_emh.tables.values.numbers import UNREAD, decimal_mark, marks_in, numerals
+from xl_emh.tables.values.numerals import numeral
 from xl_emh.wording import listed, shortened
 
 # A number in a text file that may be shown as one: no code such as 007, 1E5 or a barcode.

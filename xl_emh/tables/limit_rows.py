@@ -5,15 +5,15 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.names import Names
-from xl_emh.tables.parsing.numerals import numeral
-from xl_emh.tables.parsing.table import Table
-from xl_emh.tables.parsing.values import decimal_mark, marks_in, numerals, read_number
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.grid import Grid
+from xl_emh.tables.layout.names import Names
+from xl_emh.tables.layout.table import Table
 from xl_emh.tables.schema.columns import MEASURES
 from xl_emh.tables.side_table import side_table, text_of
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.numbers import decimal_mark, marks_in, numerals, read_number
+from xl_emh.tables.values.numerals import numeral
 
 _MEASURES = Names(MEASURES)
 _OF_HER_COLUMN = replace(MEASURES["units"], low=None)

@@ -9,12 +9,12 @@ import numpy as np
 from xl_emh.errors import InputError
 from xl_emh.model.line import Array, Index
 from xl_emh.rules.limit import GROUP_BUDGET, STYLE_MINIMUM, Limit, Measure
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.kept import ProductColumn
 from xl_emh.tables.limit_rows import LimitRow
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.findings import Findings
 from xl_emh.tables.schema.columns import MEASURES
+from xl_emh.tables.values import cells
 from xl_emh.wording import named, shortened
 
 

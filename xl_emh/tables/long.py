@@ -8,24 +8,24 @@ from pathlib import Path
 from typing import Any
 
 from xl_emh.errors import InputError
+from xl_emh.tables.checks.hints import missing_column
+from xl_emh.tables.exports.headers import TOTALS
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.formats.delimited import TextFile
 from xl_emh.tables.formats.parquet import parquet_rows
 from xl_emh.tables.formats.paths import file_kind, reading
+from xl_emh.tables.grid import Grid
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.header_rows import header_row, whole_header
-from xl_emh.tables.parsing.headers import read_headers
-from xl_emh.tables.parsing.hints import missing_column
-from xl_emh.tables.parsing.names import NAMES, Rank, header_pairs
-from xl_emh.tables.parsing.rows import is_total
-from xl_emh.tables.parsing.table import report_titles, row_text
-from xl_emh.tables.parsing.values import decimal_mark, marks_in, numerals
+from xl_emh.tables.layout.header_rows import header_row, whole_header
+from xl_emh.tables.layout.headers import read_headers
+from xl_emh.tables.layout.names import NAMES, Rank, header_pairs
+from xl_emh.tables.layout.rows import is_total
+from xl_emh.tables.layout.table import report_titles, row_text
 from xl_emh.tables.read import read_inputs
 from xl_emh.tables.schema import capacity
-from xl_emh.tables.schema.exports import TOTALS
 from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.numbers import decimal_mark, marks_in, numerals
 from xl_emh.wording import listed, row_list, shortened
 
 Row = tuple[Any, ...]

@@ -7,30 +7,30 @@ from typing import Any
 import numpy as np
 
 from xl_emh.tables.beside import is_header, parted
-from xl_emh.tables.checks import cautions, check
+from xl_emh.tables.checks.hints import missing_column
+from xl_emh.tables.checks.line import cautions, check
+from xl_emh.tables.checks.told import check_told
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.formats.sources import SettingsLayer, gather, is_path, settings_layers
+from xl_emh.tables.grid import Grid
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.join import Joined
 from xl_emh.tables.kept import own_columns, with_unused
+from xl_emh.tables.layout.names import header_pairs
+from xl_emh.tables.layout.outline import with_families
+from xl_emh.tables.layout.pivots import with_levels
+from xl_emh.tables.layout.rows import own_rows
+from xl_emh.tables.layout.table import Table, find_table
 from xl_emh.tables.limit_rows import read_limits
 from xl_emh.tables.limits import columns_in_limits, outside_limits
-from xl_emh.tables.parsing.derived import with_unit_amounts
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.hints import missing_column
-from xl_emh.tables.parsing.labels import check_ids, check_labels
-from xl_emh.tables.parsing.names import header_pairs
-from xl_emh.tables.parsing.outline import with_families
-from xl_emh.tables.parsing.pivots import with_levels
-from xl_emh.tables.parsing.places import Places
-from xl_emh.tables.parsing.rows import own_rows
-from xl_emh.tables.parsing.table import Table, find_table
-from xl_emh.tables.parsing.told import check_told
+from xl_emh.tables.places import Places
 from xl_emh.tables.read_settings import Given
 from xl_emh.tables.schema import capacity
 from xl_emh.tables.schema.columns import BY_PRODUCT, FOR_ORDERS
 from xl_emh.tables.schema.fields import Form
 from xl_emh.tables.schema.settings import MY_SPEND, SETTINGS
+from xl_emh.tables.values.derived import with_unit_amounts
+from xl_emh.tables.values.labels import check_ids, check_labels
 from xl_emh.tables.weeks import read_weeks
 from xl_emh.wording import listed
 

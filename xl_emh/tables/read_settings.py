@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.names import NAMES, Match, Rank, header_pairs, refusal, told_column
-from xl_emh.tables.parsing.numerals import CURRENCY, numeral
-from xl_emh.tables.parsing.settings_table import Entry, entries_in, is_list
-from xl_emh.tables.parsing.values import (
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.grid import Grid
+from xl_emh.tables.layout.names import NAMES, Match, Rank, header_pairs, refusal, told_column
+from xl_emh.tables.layout.settings_table import Entry, entries_in, is_list
+from xl_emh.tables.schema.fields import Field
+from xl_emh.tables.schema.settings import MY_SPEND
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.numbers import (
     decimal_mark,
     is_bare,
     is_open,
@@ -20,8 +21,7 @@ from xl_emh.tables.parsing.values import (
     numerals,
     read_number,
 )
-from xl_emh.tables.schema.fields import Field
-from xl_emh.tables.schema.settings import MY_SPEND
+from xl_emh.tables.values.numerals import CURRENCY, numeral
 from xl_emh.wording import shortened
 
 _NAMES = NAMES["Settings"]

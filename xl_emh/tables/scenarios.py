@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.labels import group_key
-from xl_emh.tables.parsing.numerals import numeral
-from xl_emh.tables.parsing.table import Table
-from xl_emh.tables.parsing.values import decimal_mark, is_open, marks_in, numerals
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.grid import Grid
+from xl_emh.tables.layout.table import Table
 from xl_emh.tables.side_table import side_table, text_of
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.labels import group_key
+from xl_emh.tables.values.numbers import decimal_mark, is_open, marks_in, numerals
+from xl_emh.tables.values.numerals import numeral
 
 _MOST_SCENARIOS = 50
 

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from xl_emh.model.line import Flags
+from xl_emh.tables.checks.hints import missing_column
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.grid import Grid
 from xl_emh.tables.kept import ProductColumn
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.hints import missing_column
-from xl_emh.tables.parsing.labels import check_labels
-from xl_emh.tables.parsing.names import NAMES
-from xl_emh.tables.parsing.outline import filled_down
-from xl_emh.tables.parsing.pivots import unpivoted
-from xl_emh.tables.parsing.rows import is_total
-from xl_emh.tables.parsing.table import Table, find_table, row_text
+from xl_emh.tables.layout.names import NAMES
+from xl_emh.tables.layout.outline import filled_down
+from xl_emh.tables.layout.pivots import unpivoted
+from xl_emh.tables.layout.rows import is_total
+from xl_emh.tables.layout.table import Table, find_table, row_text
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.labels import check_labels
 
 _NAMED_ONCE = {"Weeks": "nest", "Sizes": "size_curve"}
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from xl_emh.model.line import Array
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.labels import check_labels, grouped
-from xl_emh.tables.parsing.outline import filled_down
-from xl_emh.tables.parsing.table import Table
-from xl_emh.tables.parsing.values import NumberReader
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.grid import Grid
+from xl_emh.tables.layout.outline import filled_down
+from xl_emh.tables.layout.table import Table
 from xl_emh.tables.side_table import side_table
+from xl_emh.tables.values.labels import check_labels, grouped
+from xl_emh.tables.values.numbers import NumberReader
 from xl_emh.tables.weeks import read_shares
 from xl_emh.wording import shortened
 

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from xl_emh.model.line import Array, Index
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.labels import group_key
-from xl_emh.tables.parsing.table import Table
-from xl_emh.tables.parsing.values import NumberReader
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.grid import Grid
+from xl_emh.tables.layout.table import Table
 from xl_emh.tables.schema.columns import MOST_WEEKS
 from xl_emh.tables.side_table import side_table, text_of
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.labels import group_key
+from xl_emh.tables.values.numbers import NumberReader
 from xl_emh.wording import listed, shortened
 
 _WEEK = re.compile(r"(?i)(?:w|wk|week)?\W?0*([1-9]\d{0,2})(?:[.,]0+)?")

@@ -11,7 +11,7 @@ from tests.hosts.windows.answers import assert_same
 from xl_emh import examples
 from xl_emh.formulas import FORMULAS, call
 from xl_emh.hosts.excel.cells import returned
-from xl_emh.tables.parsing.grid import Grid
+from xl_emh.tables.grid import Grid
 
 PAPER_PLAN, PAPER_PROFIT = {"11", "12", "31", "43"}, 392.481844
 LEFT = {"products": 2, "costs": 6, "settings": 10}

@@ -9,8 +9,8 @@ import pandas as pd
 from xl_emh.errors import InputError
 from xl_emh.planning.plan import Plan
 from xl_emh.tables.formats.sources import frame_rows
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.grid import Grid
+from xl_emh.tables.grid import Grid
+from xl_emh.tables.values import cells
 from xl_emh.wording import shortened
 
 _NEEDED = ("product", "price", "order", "profit")

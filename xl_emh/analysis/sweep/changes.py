@@ -12,8 +12,8 @@ from xl_emh.planning.build import Case, build
 from xl_emh.planning.figures import ANSWERS
 from xl_emh.tables.edit import EDITABLE, rechecked
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.parsing import cells
 from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
+from xl_emh.tables.values import cells
 from xl_emh.wording import listed, shortened
 
 Change = Vary | VaryLimit

@@ -14,7 +14,7 @@ from xl_emh.analysis.sweep.tornado import tornado
 from xl_emh.analysis.sweep.usual_values import usual_values
 from xl_emh.errors import InputError
 from xl_emh.planning.plan import Plan, require_plan
-from xl_emh.tables.parsing import cells
+from xl_emh.tables.values import cells
 
 COLUMNS = ("value", *FIGURES)
 _MOST_VALUES = 1000

@@ -12,8 +12,8 @@ from xl_emh.planning.build import Case
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.limit_rows import LimitRow, measure_named, read_figure
 from xl_emh.tables.limits import limits_of_row
-from xl_emh.tables.parsing import cells
 from xl_emh.tables.schema.columns import MEASURES
+from xl_emh.tables.values import cells
 
 _SIDED = re.compile(r"(?i)(min|max)(?:imum)?[ _]+(.+)|(.+?)[ _]+(min|max)(?:imum)?")
 _PLACE = "The varied limit"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from xl_emh.errors import InputError
 from xl_emh.formulas.declaration import FAULT, Block
 from xl_emh.hosts.functions import shortened
-from xl_emh.tables.parsing.grid import Grid
+from xl_emh.tables.grid import Grid
 
 # COM sends a skipped argument as this, and an error cell as the base plus Excel's number for it.
 SKIPPED = -2147352572

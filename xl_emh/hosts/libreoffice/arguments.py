@@ -7,7 +7,7 @@ from typing import Any
 
 from xl_emh.errors import InputError
 from xl_emh.hosts.libreoffice.book import Area, Book
-from xl_emh.tables.parsing.grid import Grid
+from xl_emh.tables.grid import Grid
 
 # From com.sun.star.util.NumberFormat.
 LOGICAL = 1024

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple, Self
 
-from xl_emh.tables.parsing.grid import column_letters
+from xl_emh.tables.grid import column_letters
 
 _COLUMN, _ROW = r"\$?[A-Z]{1,3}", r"\$?\d+"
 _CELLS = rf"{_COLUMN}{_ROW}(?::{_COLUMN}{_ROW})?|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW}"

@@ -10,9 +10,9 @@ from xl_emh.fitting.cleaning import BELIEVABLE_PRICES, Cleaned, cleaned
 from xl_emh.fitting.judgement import units_per_choice
 from xl_emh.fitting.panel import Catalogue, Panel, Sales
 from xl_emh.model.line import Array, Flags, Index
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.history import History
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.parsing.findings import Findings
 from xl_emh.tables.weeks import read_weeks
 from xl_emh.wording import shortened
 

@@ -12,10 +12,10 @@ from typing import TextIO
 
 from xl_emh.errors import InputError
 from xl_emh.files import unguarded
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.names import NAMES
-from xl_emh.tables.parsing.numerals import numeral
+from xl_emh.tables.grid import Grid
+from xl_emh.tables.layout.names import NAMES
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.values.numerals import numeral
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

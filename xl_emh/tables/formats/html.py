@@ -12,9 +12,9 @@ from typing import Any
 from xl_emh.errors import InputError
 from xl_emh.tables.formats.book import Area, LoadedBook, Sheet, stored_number
 from xl_emh.tables.formats.delimited import decoded
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.numerals import Percent, numeral
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.numerals import Percent, numeral
 
 _CHARSET = re.compile(rb"""charset=["']?([\w-]+)""", re.IGNORECASE)
 _UNSEEN = re.compile(r"display\s*:\s*none", re.IGNORECASE)

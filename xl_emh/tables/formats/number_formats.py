@@ -9,7 +9,7 @@ from typing import Any
 from openpyxl.styles.numbers import is_date_format
 from openpyxl.utils.datetime import from_excel
 
-from xl_emh.tables.parsing.numerals import Abridged, Percent, Shaped
+from xl_emh.tables.values.numerals import Abridged, Percent, Shaped
 
 Formatter = Callable[[float], Any]
 

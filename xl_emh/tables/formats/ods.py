@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element
 
 from xl_emh.errors import InputError
 from xl_emh.tables.formats.book import Area, LoadedBook, Sheet, ZippedXml, iso_date, stored_number
-from xl_emh.tables.parsing.cells import UNCALCULATED, is_error
-from xl_emh.tables.parsing.numerals import Percent, Shaped, numeral
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.values.cells import UNCALCULATED, is_error
+from xl_emh.tables.values.numerals import Percent, Shaped, numeral
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

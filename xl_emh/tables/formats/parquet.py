@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from xl_emh.errors import InputError
-from xl_emh.tables.parsing.grid import Grid
+from xl_emh.tables.grid import Grid
 from xl_emh.tables.schema.capacity import Limit
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from xl_emh.errors import InputError
 from xl_emh.tables.formats.paths import read_path
-from xl_emh.tables.parsing import cells
-from xl_emh.tables.parsing.grid import Grid
+from xl_emh.tables.grid import Grid
+from xl_emh.tables.values import cells
 
 SettingsLayer = Grid | Mapping[str, Any]
 

@@ -28,8 +28,8 @@ from xl_emh.tables.formats.book import (
     stored_number,
 )
 from xl_emh.tables.formats.number_formats import Formatter, formatter
-from xl_emh.tables.parsing.cells import UNCALCULATED, is_error
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.values.cells import UNCALCULATED, is_error
 
 _ROW_END = re.compile(rb"</(?:\w+:)?row>|<(?:\w+:)?row\b[^<>]*/>")
 _CONTENT = re.compile(rb"[<:](?:v|is|f|sheetData|mergeCell)[ >/]")

@@ -9,8 +9,8 @@ from openpyxl.utils.datetime import WINDOWS_EPOCH
 
 from xl_emh.tables.formats.book import Area, LoadedBook, Sheet, indented, iso_date, stored_number
 from xl_emh.tables.formats.number_formats import Formatter, formatter
-from xl_emh.tables.parsing.cells import UNCALCULATED, is_error
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.values.cells import UNCALCULATED, is_error
 
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _NAMED_FORMATS = {"Percent": "0%", "Short Date": "yyyy-mm-dd", "Medium Date": "yyyy-mm-dd"}

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from xl_emh.model.line import Array, Index
-from xl_emh.tables.parsing.findings import Findings
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.sales.ledger import Ledger, added_up, firsts, numbered
 
 _MONDAY, _SUNDAY = 1, 0  # a date's ordinal, modulo 7

@@ -12,11 +12,11 @@ import numpy as np
 from scipy.special import gammaln
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.tables.parsing.dates import period
-from xl_emh.tables.parsing.findings import Findings
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.sales.days import ordinals
 from xl_emh.tables.sales.ledger import Ledger
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.values.dates import period
 from xl_emh.wording import named
 
 _BY_CHANCE = 0.01  # a run without a sale that is less likely than this is time off sale

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from xl_emh.model.line import Array, Flags
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.labels import check_labels
-from xl_emh.tables.parsing.outline import filled_within
-from xl_emh.tables.parsing.table import Column, Table
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.layout.outline import filled_within
+from xl_emh.tables.layout.table import Column, Table
 from xl_emh.tables.sales.ledger import numbered
+from xl_emh.tables.values.labels import check_labels
 
 _UNDONE = re.compile(r"(?i)(?:wc-)?(?:cancell?ed|void(?:ed)?|failed|draft|refunded|trash)")
 _RETURN = re.compile(r"(?i)(?:sales? |customer )?(?:refund|return)(?:s|ed)?|credit (?:note|memo)")

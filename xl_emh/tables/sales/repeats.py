@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from xl_emh.model.line import Flags, Index
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.table import Column, Table
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.layout.table import Column, Table
 from xl_emh.tables.sales.ledger import Ledger, firsts, numbered
 from xl_emh.tables.sales.lines import stamps
 from xl_emh.wording import listed

@@ -1,18 +1,18 @@
 """Finding the rows of sales in a grid."""
 
-from xl_emh.tables.parsing.calendar import with_one_period, without_times
-from xl_emh.tables.parsing.derived import with_unit_amounts
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.grid import Grid
-from xl_emh.tables.parsing.hints import missing_column
-from xl_emh.tables.parsing.labels import check_labels
-from xl_emh.tables.parsing.names import NAMES
-from xl_emh.tables.parsing.pivots import unpivoted, with_levels
-from xl_emh.tables.parsing.rows import own_rows
-from xl_emh.tables.parsing.table import Table, find_table
-from xl_emh.tables.parsing.told import check_told
+from xl_emh.tables.checks.hints import missing_column
+from xl_emh.tables.checks.told import check_told
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.grid import Grid
+from xl_emh.tables.layout.names import NAMES
+from xl_emh.tables.layout.pivots import unpivoted, with_levels
+from xl_emh.tables.layout.rows import own_rows
+from xl_emh.tables.layout.table import Table, find_table
 from xl_emh.tables.sales import lines
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.values.calendar import with_one_period, without_times
+from xl_emh.tables.values.derived import with_unit_amounts
+from xl_emh.tables.values.labels import check_labels
 
 _REMEDIES = {
     "period": "Add one with the week or date, or head a column of units with each.",

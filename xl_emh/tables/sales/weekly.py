@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from xl_emh.tables.parsing.dates import DATE, YEARLESS, Period, period
-from xl_emh.tables.parsing.findings import Findings
-from xl_emh.tables.parsing.table import Table
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.layout.table import Table
 from xl_emh.tables.sales.gaps import LONGEST_LULL
+from xl_emh.tables.values.dates import DATE, YEARLESS, Period, period
 
 _YEAR_AND_MONTH = re.compile(r"\d{4}\W(?:0?\d|1[0-2])")
 _NO_WEEKS = {"month", "m", "p", "q", "day", "d"}  # words in a period's kind

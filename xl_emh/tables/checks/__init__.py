@@ -1,0 +1,1 @@
+"""Doubts, which warn or stop and never change a value."""

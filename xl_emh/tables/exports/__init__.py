@@ -1,0 +1,1 @@
+"""What systems call things, as data."""

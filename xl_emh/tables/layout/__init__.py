@@ -1,0 +1,1 @@
+"""Where the header and the rows are: titles, bands, pivots and subtotals."""

@@ -1,0 +1,167 @@
+"""Making plain rows of a pivot table: its levels in one column, and its periods across."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xl_emh.model.line import Array, Flags, Index
+from xl_emh.tables.checks.hints import fits
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.layout.across import SPREAD
+from xl_emh.tables.layout.names import NAMES
+from xl_emh.tables.layout.rows import says_total
+from xl_emh.tables.layout.subtotals import CLOSE, indents, units_of
+from xl_emh.tables.layout.table import Column, Table
+from xl_emh.tables.schema import capacity
+from xl_emh.tables.values import cells
+from xl_emh.wording import listed
+
+_DEEPEST = 3
+
+
+def with_levels(table: Table, findings: Findings) -> Table:
+    """Gives each level of a compact pivot table a column, and drops the rows that head them."""
+    labels, is_pivot = table.columns["product"], "row_labels" in table.columns
+    table = table.without("row_labels")
+    if not (is_pivot or (table.name == "Products" and "nest" not in table.columns)):
+        return table
+    rows = np.flatnonzero(labels.filled() & ~labels.where(says_total))
+    depth = _depths(table, rows, is_pivot)
+    heads = np.append(depth[1:] > depth[:-1], False) if len(rows) else np.zeros(0, bool)
+    if not heads.any() or not (is_pivot or _look_like_headings(labels, rows, heads)):
+        return table
+    levels = []
+    for level in range(depth.max() + 1):
+        latest = np.maximum.accumulate(np.where(depth <= level, np.arange(len(rows)), 0))
+        # A row with no level below it, such as an ungrouped product, is the innermost itself.
+        source = np.where(depth[latest] == level, rows[latest], -1)
+        levels.append(
+            np.where(heads | (depth > level), source, -1) if level < depth.max() else rows
+        )
+    names = _level_names(
+        table, [[labels.text(at) for at in each[~heads] if at >= 0] for each in levels]
+    )
+    columns, texts = dict(table.columns), [*labels.texts(), ""]
+    for name, source in zip(names, levels, strict=True):
+        if name:
+            values = list(texts[:-1]) if name == "product" else [""] * len(table)
+            for row, at in zip(rows.tolist(), source.tolist(), strict=True):
+                values[row] = texts[at]
+            match = labels.match._replace(field=NAMES[table.name].fields[name])
+            columns[name] = Column.of(match, labels.position, values)
+    findings.warn(
+        f'{table.title}: "{labels.match.text}" was read as {listed(filter(None, names))}, one '
+        f"within another, and the headings in {table.row_list(rows[heads])} were not counted."
+    )
+    return replace(table, columns=columns).take(np.setdiff1d(np.arange(len(table)), rows[heads]))
+
+
+def _look_like_headings(labels: Column, rows: Index, heads: Flags) -> bool:
+    """Round units may add up by chance, so headings must also be less indented, or be no codes."""
+    indent = indents(labels)[rows]
+    coded = labels.where(lambda text: any(map(str.isdigit, text)))[rows]
+    is_uncoded = coded[~heads].all() and not coded[heads].any()
+    return bool(is_uncoded or indent[heads].max() < indent[~heads].min())
+
+
+def _depths(table: Table, rows: Index, is_pivot: bool) -> Index:
+    """Each row's level. Indents show it; a range or a CSV has only the sums, or their absence.
+
+    Under a header of her own, only the sums prove it.
+    """
+    _, depth = np.unique(indents(table.columns["product"])[rows], return_inverse=True)
+    if is_pivot and 0 < depth.max(initial=0) <= _DEEPEST and depth[0] == 0:
+        return depth
+    numbers = [each for each in table.columns.values() if each.match.field.numeric]
+    bare: Flags = ~np.any([each.filled()[rows] for each in numbers] or [rows < 0], axis=0)
+    if is_pivot and len(rows) and bare[0] and not bare[-1]:
+        depth = np.zeros(len(rows), np.intp)
+        for at in np.flatnonzero(bare)[::-1]:
+            depth[at] = depth[at + 1] - 1
+        return depth - depth.min()
+    if (units := units_of(table)) is not None:
+        for deepest in range(_DEEPEST, 0, -1):
+            if (found := _by_sums(units[rows], deepest)) is not None:
+                return found
+    return np.zeros(len(rows), np.intp)
+
+
+def _by_sums(units: Array, deepest: int) -> Index | None:
+    """The levels at which every heading is the sum of the rows under it, if there are such."""
+    depth = np.zeros(len(units), np.intp)
+    owed: list[float] = []  # what the rows under each open heading have yet to add
+    for at, value in enumerate(units.tolist()):
+        if not value and at and depth[at - 1] == deepest:
+            depth[at] = deepest
+            continue
+        depth[at] = len(owed)
+        if owed:
+            owed[-1] -= value
+        if len(owed) < deepest:
+            owed.append(value)
+            continue
+        while owed and abs(owed[-1]) < CLOSE:
+            owed.pop()
+    # Equal units in every row would pass for headings of one row each.
+    several = ((depth[1:] == deepest) & (depth[:-1] == deepest)).any()
+    return depth if several and not owed else None
+
+
+def _level_names(table: Table, levels: list[list[str]]) -> list[str]:
+    """From the innermost level: the product, then its nest. Dates are the period, wherever."""
+    names, fields = [""] * len(levels), NAMES[table.name].fields
+    if "period" in fields and not {"period", "across"} & table.columns.keys():
+        dated = [at for at, texts in enumerate(levels) if fits(fields["period"], texts[:200])]
+        for at in dated:
+            names[at] = "period" if at == dated[-1] else "-"
+    spare = [at for at, name in enumerate(names) if not name][::-1]
+    for at, name in zip(spare, ("product", "nest"), strict=False):
+        names[at] = name if name == "product" or name not in table.columns else ""
+    return [name.strip("-") for name in names]
+
+
+def unpivoted(table: Table, findings: Findings) -> Table:
+    """A row for each filled cell under the header of a period or a size."""
+    if "across" not in table.columns:
+        return table
+    match = table.columns["across"].match
+    key = match.field.name
+    match = match._replace(text=key, scale=1.0)
+    spread = {name: column for name, column in table.columns.items() if column.parts}
+    lead = spread.get(SPREAD[table.name][1]) or next(iter(spread.values()))
+    labels = [part.match.qualifier for part in lead.parts]
+    capacity.HISTORY.check(table.title, len(table) * len(labels))
+    filled = np.array(
+        [part.where(lambda text: text and text not in cells.DASHES) for part in lead.parts]
+    )
+    at, entry = np.nonzero(filled)
+    columns = dict(table.without("across", *spread).take(entry).columns)
+    positions = np.array([part.position for part in lead.parts], np.intp)[at]
+    columns[key] = replace(Column.of(match, lead.position, labels).take(at), positions=positions)
+    for name, column in spread.items():
+        parts = {part.match.qualifier: part for part in column.parts}
+        if len(parts) < len(column.parts):
+            findings.stop(
+                f"{table.title}: two columns give the {name} of one {key}. "
+                "Add the year to each header, or delete one."
+            )
+        blank = Column.of(column.match, column.position, [None] * len(table))
+        columns[name] = _stacked([parts.get(label, blank) for label in labels], at, entry)
+    findings.warn(
+        f"{table.title}: the {len(labels)} columns from {labels[0]} to {labels[-1]} were read as "
+        f"the {listed(spread)} of each {key}."
+    )
+    return replace(table, rows=table.rows[entry], columns=columns)
+
+
+def _stacked(parts: list[Column], at: Index, entry: Index) -> Column:
+    """The cells `entry` of the columns `at`, as one column."""
+    starts = np.cumsum([0, *(len(part.raw) for part in parts)])
+    codes = starts[at] + np.array([part.codes for part in parts])[at, entry]
+    raw, tidy = (
+        [cell for part in parts for cell in getattr(part, name)] for name in ("raw", "tidy")
+    )
+    match = parts[0].match._replace(text=parts[0].match.field.name)
+    positions = np.array([part.position for part in parts], np.intp)[at]
+    whole = Column(match, parts[0].position, raw, tidy, codes, positions=positions)
+    return whole.take(np.arange(len(codes)))

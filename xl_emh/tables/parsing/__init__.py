@@ -1,1 +1,0 @@
-"""Cells to values: headers, rows, numbers, dates and labels."""

@@ -1,0 +1,168 @@
+"""The text in a table's columns: ids, group names and choices."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from xl_emh.model.line import Index
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.layout.table import Table
+from xl_emh.tables.values import cells
+from xl_emh.wording import listed, shortened
+
+_CARRY = {"must": "must", "mustcarry": "must", "always": "must", "never": "never"}
+_CARRY |= {"nevercarry": "never", "maybe": "", "may": "", "optional": ""}
+_ROUNDED = re.compile(r"[1-9](?:[.,]\d{1,14})?e\+(?:0?9|[1-9]\d)|[1-9]\d{5}0{6,}", re.IGNORECASE)
+_ROUNDED_REMEDY = (
+    "A spreadsheet has rounded this long code. Export it again, and give us that file unopened or "
+    "import the column as text."
+)
+_TYPED = str.maketrans("‘’“”–—‐", "''\"\"---")  # before a word processor curled them
+
+
+def check_labels(table: Table, name: str, findings: Findings, needed: bool = False) -> None:
+    """Faults for error cells in a text column, and for blanks if it is `needed`."""
+    column = table.columns[name]
+    errors = column.where(cells.is_error)
+    if name == "description" and errors.any():
+        findings.warn(f"{table.title}: description is an error in {table.row_list(errors)}.")
+        return
+    findings.fault_each(
+        errors, lambda entry: f"{table.at(name, entry)} {cells.unreadable(column.text(entry), '')}"
+    )
+    if needed:
+        findings.fault_each(
+            ~column.filled(),
+            lambda entry: f"{table.at(name, entry)} is blank. Fill it in, or delete the row.",
+        )
+
+
+def check_unique(table: Table, ids: Sequence[str], findings: Findings) -> None:
+    first: dict[str, int] = {}
+    again = [at for at, each in enumerate(ids) if each and first.setdefault(each, at) != at]
+    findings.fault_each(
+        again,
+        lambda entry: (
+            f"{table.at(table.key, entry)} is a duplicate of "
+            f"{table.row_list([first[ids[entry]]])}. "
+            + (
+                _ROUNDED_REMEDY
+                if is_rounded(ids[entry])
+                else f"Give each {table.key} one row and a name of its own."
+            )
+        ),
+    )
+
+
+def is_rounded(label: str) -> bool:
+    """Whether an id looks like a barcode that was saved as 5.00235E+12."""
+    return _ROUNDED.fullmatch(label) is not None
+
+
+def check_ids(table: Table, findings: Findings, merges: bool = False) -> None:
+    """Names the ids that a spreadsheet has changed. A fault where it `merges` unlike products."""
+    column = table.columns["product"]
+    stored = dict(zip(column.tidy, column.raw, strict=True))
+    # A cell holds 15 digits of a number, and zeros after them.
+    long = {text for text, cell in stored.items() if isinstance(cell, float) and abs(cell) >= 1e15}
+    if (rounded := column.where(lambda text: text in long or is_rounded(text))).any():
+        say = findings.fault if merges else findings.warn
+        say(
+            f"{table.title}: product has lost digits in {table.row_list(rounded)}, as in "
+            f'"{column.text(int(rounded.argmax()))}", so two products may pass for one. '
+            + _ROUNDED_REMEDY
+        )
+    if (dated := column.where(lambda text: isinstance(stored[text], date))).any():
+        findings.warn(
+            f"{table.title}: product is a date in {table.row_list(dated)}. A spreadsheet makes one "
+            "of a code such as 1-12 or MAR1. Import the column as text."
+        )
+
+
+def group_key(name: str) -> str:
+    """What two spellings of one group have in common."""
+    return unicodedata.normalize("NFKC", name).translate(_TYPED).casefold().rstrip(".,;: ") or name
+
+
+def grouped(table: Table, name: str, findings: Findings) -> tuple[tuple[str, ...], Index]:
+    """The column's groups in order of first use, each in its commonest spelling, and each row's."""
+    column = table.columns[name]
+    keys = list(map(group_key, column.tidy))
+    spellings: dict[str, Counter[str]] = {}
+    for code, count in Counter(column.codes.tolist()).items():
+        spellings.setdefault(keys[code], Counter())[column.tidy[code]] += count
+    if mixed := [each for each in spellings.values() if len(each) > 1]:
+        shown = listed(" = ".join(f'"{shortened(text)}"' for text in each) for each in mixed)
+        findings.warn(f"{table.title}: spellings of one {name} were read as the same: {shown}.")
+    number = {key: at for at, key in enumerate(spellings)}
+    codes = np.array([number.get(key, -1) for key in keys], np.intp)
+    names = tuple(max(each, key=each.__getitem__) for each in spellings.values())
+    if name == "nest":
+        warn_of_lookalikes(table, name, names, findings)
+    return names, codes[column.codes]
+
+
+def warn_of_lookalikes(table: Table, name: str, labels: Sequence[str], findings: Findings) -> None:
+    """Jumper and Jumpers stay apart, but are more likely a slip than two of a kind."""
+    alike: dict[str, list[str]] = {}
+    for label in labels:
+        key = re.sub(r"(?<=[^\W\d]{3})s$|(?<!\d)[ _-]|[ _-](?!\d)", "", group_key(label))
+        alike.setdefault(key, []).append(f'"{shortened(label)}"')
+    if pairs := [" and ".join(each) for each in alike.values() if len(each) > 1]:
+        findings.warn(
+            f"{table.title}: {listed(pairs, 4)} were read as different {name}s. "
+            "If they are the same, spell them alike."
+        )
+
+
+def read_carry(table: Table, findings: Findings) -> tuple[str, ...]:
+    column = table.columns["carry"]
+    words = [carry_word(text) for text in column.tidy]
+    findings.fault_each(
+        np.array([word is None for word in words], bool)[column.codes],
+        lambda entry: f"{table.at('carry', entry)} {not_carry(column.text(entry))}",
+    )
+    return tuple(words[code] or "" for code in column.codes.tolist())
+
+
+def carry_word(tidy: str) -> str | None:
+    """must, never or ""; None for anything else. Yes could mean must or may, so it is refused."""
+    if not tidy or (tidy.casefold() in cells.NO_VALUE and tidy.casefold() != "none"):
+        return ""
+    return _CARRY.get(cells.normal_name(tidy[:40]))
+
+
+def not_carry(tidy: str) -> str:
+    return cells.unreadable(tidy, "Type must or never, or leave it blank to let the plan decide.")
+
+
+def rows_of(ids: Sequence[str], table: Table, findings: Findings) -> Index:
+    """The entry of `table` for each id, or -1. Letter case counts only to tell two ids apart."""
+    theirs = table.columns[table.key].texts()
+    entry = {each: at for at, each in enumerate(theirs)}
+    found = np.array([entry.get(each, -1) for each in ids], np.intp)
+    if (found >= 0).all():
+        return found
+    ours = set(ids)
+    spare: dict[str, list[int]] = {}
+    for at, each in enumerate(theirs):
+        if each not in ours:
+            spare.setdefault(_loosely(each), []).append(at)
+    pairs = []
+    for at in np.flatnonzero(found < 0).tolist():
+        if len(entries := spare.pop(_loosely(ids[at]), [])) == 1:
+            found[at] = entries[0]
+            pairs.append(f'"{shortened(theirs[entries[0]])}" for "{shortened(ids[at])}"')
+    if pairs:
+        findings.warn(f"{table.title}: took {listed(pairs)}.")
+    return found
+
+
+def _loosely(label: str) -> str:
+    """A number format may have put dashes into a code in one table, and not in the other."""
+    key = group_key(label).removesuffix(".0")
+    return re.sub("[- ]", "", key).lstrip("0") if re.fullmatch(r"\d+(?:[- ]\d+)+", key) else key

@@ -1,0 +1,218 @@
+"""Setting a history's periods in time order."""
+
+from collections import Counter
+from collections.abc import Callable
+from datetime import date
+
+import numpy as np
+
+from xl_emh.model.line import Index
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.layout.table import Table
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.dates import DATE, NUMERIC_DATE, YEARLESS, Period, dated, period
+
+_ORDERS: dict[str, Callable[[int, int, int], Period | None]] = {
+    "day/month/year": lambda day, month, year: dated(year, month, day),
+    "month/day/year": lambda month, day, year: dated(year, month, day),
+    "year/month/day": dated,
+}
+_REMEDY = "Write each date as year-month-day, such as 2026-04-03."
+
+
+def read_periods(table: Table, series: Index, findings: Findings) -> tuple[tuple[str, ...], Index]:
+    """The periods' labels in time order, and each row's period; no labels after a fault.
+
+    `series` numbers each product in each store, whose rows show where a year ends.
+    """
+    column = table.columns["period"]
+    texts = [text for text in column.distinct() if text and not cells.is_error(text)]
+    reader = _Reader(table, findings)
+    periods = reader.read(texts)
+    if periods is None or len(texts) < len(set(column.tidy)):
+        return (), column.codes
+    keys = sorted({each.key for each in periods.values()})
+    number = {key: at for at, key in enumerate(keys)}
+    index = np.array([number[periods[text].key] for text in column.tidy], np.intp)[column.codes]
+    kind = periods[texts[0]].kind
+    typed = {periods[text].key: text for text in reversed(texts)}
+    labels = [_day(key).isoformat() if kind == DATE else typed[key] for key in keys]
+    start = 0 if kind == DATE else _start_by_rows(keys, index, series) or _start_by_gap(keys, kind)
+    if start:
+        findings.warn(
+            f"{table.title}: the periods have no year, and were taken to run from "
+            f"{labels[start]} over the year's end to {labels[start - 1]}."
+        )
+    return tuple(labels[start:] + labels[:start]), (index - start) % len(keys)
+
+
+class _Reader:
+    def __init__(self, table: Table, findings: Findings) -> None:
+        self.table, self.findings = table, findings
+        self.column = table.columns["period"]
+
+    def _fault(self, texts: list[str], ending: Callable[[str], str]) -> None:
+        def sentence(at: int) -> str:
+            entry = int(self.column.where(texts[at].__eq__).argmax())
+            return f"{self.table.at('period', entry)} {ending(texts[at])}"
+
+        self.findings.fault_each(range(len(texts)), sentence)
+
+    def read(self, texts: list[str]) -> dict[str, Period] | None:
+        read = {text: period(text) for text in texts}
+        periods = {text: each for text, each in read.items() if each}
+        if unread := [text for text in texts if text not in periods]:
+            remedy = "Type a date such as 2026-04-03, a week such as 2026-W14, or a number."
+            self._fault(unread, lambda text: cells.unreadable(text, remedy))
+            return None
+        numeric = {text: each for text, each in periods.items() if each.kind == NUMERIC_DATE}
+        if numeric:
+            settled = self._numeric_dates(numeric)
+            if settled is None or self._half_converted(settled):
+                return None
+            periods |= settled
+        periods |= _months_of_years(periods) | (_years_last(periods) or _serial_dates(periods))
+        periods |= _fiscal_months(periods)
+        kinds = Counter(each.kind for each in periods.values())
+        if len(kinds) != 1:
+            usual = max(kinds, key=kinds.__getitem__, default="")
+            example = next((text for text in texts if periods[text].kind == usual), "")
+            remedy = f'Write it as the other periods are written, such as "{example}".'
+            odd = [text for text in texts if periods[text].kind != usual]
+            self._fault(odd, lambda text: cells.unreadable(text, remedy))
+            return None
+        return periods
+
+    def _numeric_dates(self, numeric: dict[str, Period]) -> dict[str, Period] | None:
+        """Dates such as 03/04/2026, in the one order that fits them all."""
+        fitting: dict[str, dict[str, Period]] = {}
+        for name, order in _ORDERS.items():
+            days = {text: order(*map(int, each.key)) for text, each in numeric.items()}
+            fitting[name] = {text: day for text, day in days.items() if day}
+        whole = {name: days for name, days in fitting.items() if len(days) == len(numeric)}
+        if not whole:
+            name = max(fitting, key=lambda each: len(fitting[each]))
+            odd = [text for text in numeric if text not in fitting[name]]
+            self._fault(odd, lambda text: f'is "{text}", which is no date as {name}. {_REMEDY}')
+            return None
+        # 26/01/05 and 26/01/12 are a week apart, and not seven years.
+        year_first = whole.pop("year/month/day", None)
+        if year_first and all(_span(year_first) < _span(days) for days in whole.values()):
+            self.findings.warn(f"{self.table.title}: dates were read as year/month/day.")
+            return year_first
+        first, *other = whole.values()
+        differ = [text for text in numeric if other and first[text] != other[0][text]]
+        # Nobody writes the month first with points.
+        if not differ or all(text.count(".") >= 2 for text in numeric):
+            return first
+        one, two = (_day(days[differ[0]].key) for days in (first, other[0]))
+        self._fault(
+            differ[:1],
+            lambda text: (
+                f'is "{text}", which is ambiguous: it could be {one.day} {one:%B} or '
+                f"{two.day} {two:%B}. {_REMEDY}"
+            ),
+        )
+        return None
+
+    def _half_converted(self, settled: dict[str, Period]) -> bool:
+        """Excel, set for another country, swaps the dates it can and leaves the rest as text."""
+        stored = {
+            text: cell
+            for text, cell in zip(self.column.tidy, self.column.raw, strict=True)
+            if isinstance(cell, date)
+        }
+        if not stored or any(cell.day > 12 for cell in stored.values()):
+            return False
+        as_is = {t: Period(DATE, (cell.toordinal(),)) for t, cell in stored.items()}
+        swapped = {t: dated(c.year, c.day, c.month) or as_is[t] for t, c in stored.items()}
+        if _span(settled | swapped) >= _span(settled | as_is):
+            return False
+        self._fault(
+            [text for text in stored if swapped[text] != as_is[text]][:1],
+            lambda text: (
+                f'is the date {text}, but others are text such as "{next(iter(settled))}", so its '
+                f"day and month may have been swapped on import. {_REMEDY}"
+            ),
+        )
+        return True
+
+
+def _day(key: tuple[float, ...]) -> date:
+    return date.fromordinal(int(key[0]))
+
+
+def _span(days: dict[str, Period]) -> float:
+    ordinals = [each.key[0] for each in days.values()]
+    return max(ordinals) - min(ordinals)
+
+
+def _months_of_years(periods: dict[str, Period]) -> dict[str, Period]:
+    """Jan-26 is a month of a year if the numbers lie together, and else a day with no year."""
+    found = {text: each.key for text, each in periods.items() if each.kind == YEARLESS}
+    numbers = [key[1] for key in found.values()]
+    if not found or max(numbers) - min(numbers) >= len(set(numbers)) or len(set(numbers)) > 6:
+        return {}
+    return {
+        text: dated(int(key[1]), int(key[0]), 1) or periods[text] for text, key in found.items()
+    }
+
+
+def _fiscal_months(periods: dict[str, Period]) -> dict[str, Period]:
+    """In a retail year January may come last. The order of the rows shows where the year starts."""
+    found = {text: each for text, each in periods.items() if each.kind.startswith("year month")}
+    for start in range(12 * bool(found)):
+        keys = [(key[0], (key[1] - 1 - start) % 12, *key[2:]) for _, key in found.values()]
+        if keys in (sorted(keys), sorted(keys, reverse=True)):
+            return {
+                t: Period(each.kind, key)
+                for (t, each), key in zip(found.items(), keys, strict=True)
+            }
+    return {}
+
+
+def _serial_dates(periods: dict[str, Period]) -> dict[str, Period]:
+    """A date that has lost its format is Excel's count of days, such as 46027."""
+    numbers = {text: each.key[0] for text, each in periods.items() if each.kind == "number"}
+    if not all(30_000 < number < 70_000 for number in numbers.values()):
+        return {}
+    start = date(1899, 12, 30).toordinal()
+    return {text: Period(DATE, (start + int(number),)) for text, number in numbers.items()}
+
+
+def _years_last(periods: dict[str, Period]) -> dict[str, Period]:
+    """522025 and 12026 are week 52 of 2025 and week 1 of 2026."""
+    numbers = {text: each.key[0] for text, each in periods.items() if each.kind == "number"}
+    split = {text: divmod(number, 10_000) for text, number in numbers.items()}
+    years = [year for _, year in split.values()]
+    if not split or not 2000 <= min(years) <= max(years) <= min(min(years) + 5, 2099):
+        return {}
+    if not all(1 <= part <= 53 for part, _ in split.values()):
+        return {}
+    if all(200_000 < number < 210_000 for number in numbers.values()):
+        return {}  # the year comes first, as in 202024
+    return {text: Period("year", (year, part)) for text, (part, year) in split.items()}
+
+
+def _start_by_gap(keys: list[tuple[float, ...]], kind: str) -> int:
+    """Which period comes first, where weeks such as 1, 2, 51, 52 leave out the summer. Else 0."""
+    year, near = (12, 2) if kind.startswith("month") else (52, 6)
+    numbers = [key[0] for key in keys]
+    if len(keys) < 2 or not 1 <= numbers[0] <= near or not year - near < numbers[-1] <= year + 1:
+        return 0
+    gaps = np.diff(numbers)
+    return int(gaps.argmax()) + 1 if gaps.max() > 2 * near else 0
+
+
+def _start_by_rows(keys: list[tuple[float, ...]], index: Index, series: Index) -> int:
+    """Which period comes first, where rows run from week 52 on to week 1. Else 0."""
+    if keys[0][0] != 1 or keys[-1][0] not in (12, 13, 52, 53) or len(keys) < 3:
+        return 0
+    order = np.argsort(series, kind="stable")
+    index, same = index[order], np.diff(series[order]) == 0
+    steps, last = np.diff(index)[same], len(keys) - 1
+    if not (steps == -last).any() or (steps < 0).sum() > 2 * (steps == -last).sum():
+        return 0
+    begins = index[np.concatenate([[True], ~same])]
+    wrapping = np.cumsum(np.concatenate([[0], ~same]))[1:][same][steps == -last]
+    return int(begins[wrapping].min())
