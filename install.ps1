@@ -42,7 +42,7 @@ $PrivatePython = 'cpython-3.11.18-windows-x86_64-none'
 $Offline = [IO.Path]::Combine($PSScriptRoot, 'offline')
 $IsBundle = [IO.Directory]::Exists($Offline)
 $Remedy = 'Check your connection and try again. If your office proxy asks for a sign-in, or the ' +
-    'downloads are blocked, ask IT for the offline bundle (docs/install.md).'
+    'downloads are blocked, ask IT for the offline bundle (docs/guides/install.md).'
 if ($IsBundle) {
     $Remedy = 'Copy the whole bundle to this computer again, and run it from there.'
     if (-not $PSBoundParameters.ContainsKey('UvSource')) { $UvSource = $Offline }
@@ -294,7 +294,7 @@ function Install-XlEmh {
     }
     catch {
         $control = Get-ApplicationControl
-        if ($control) { Write-Warning "$control is on, and may be the cause. See docs/troubleshooting.md." }
+        if ($control) { Write-Warning "$control is on, and may be the cause. See docs/guides/troubleshooting.md." }
         throw
     }
     finally {
@@ -353,10 +353,10 @@ function Assert-Installable {
 
 try {
     if ($ExecutionContext.SessionState.LanguageMode -ne 'FullLanguage') {
-        throw 'Your IT policy restricts PowerShell. Ask IT to allow install.ps1 (docs/troubleshooting.md).'
+        throw 'Your IT policy restricts PowerShell. Ask IT to allow install.ps1 (docs/guides/troubleshooting.md).'
     }
     if (-not $env:APPDATA -or -not $env:LOCALAPPDATA) {
-        throw 'This installer is for Excel on Windows. For other computers see docs/install.md.'
+        throw 'This installer is for Excel on Windows. For other computers see docs/guides/install.md.'
     }
     if (-not $Folder) { $Folder = [IO.Path]::Combine($env:LOCALAPPDATA, 'xl-emh') }
     $Folder = $ExecutionContext.SessionState.Path.GetUnresolvedProviderPathFromPSPath($Folder)

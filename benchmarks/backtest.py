@@ -1,6 +1,6 @@
 """Our advice, scored against real sales: `python -m benchmarks.backtest FOLDER`.
 
-The data is no part of the project. docs/backtest.md has its form, its source and the method.
+The data is no part of the project. docs/method/backtest.md has its form, its source and the method.
 """
 
 import argparse

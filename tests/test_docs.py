@@ -6,7 +6,7 @@ import pytest
 from xl_emh.formulas.reference import page
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text(path):
@@ -14,7 +14,9 @@ def text(path):
 
 
 def test_the_formula_reference_is_current():
-    assert text(ROOT / "docs/formulas.md") == page(), "run python -m xl_emh.formulas.reference"
+    assert text(ROOT / "docs/reference/formulas.md") == page(), (
+        "run python -m xl_emh.formulas.reference"
+    )
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
@@ -28,9 +30,11 @@ def test_every_link_leads_somewhere(path):
 
 
 def test_the_readme_lists_every_page():
-    assert [path.name for path in PAGES[1:] if f"docs/{path.name}" not in text(PAGES[0])] == []
+    assert [p for p in PAGES[1:] if p.relative_to(ROOT).as_posix() not in text(PAGES[0])] == []
 
 
 def test_the_python_example_runs(capsys):
-    exec(re.search(r"```python\n(.*?)```", text(ROOT / "docs/python.md"), re.DOTALL)[1], {})
+    exec(
+        re.search(r"```python\n(.*?)```", text(ROOT / "docs/reference/python.md"), re.DOTALL)[1], {}
+    )
     assert "Optimal" in capsys.readouterr().out

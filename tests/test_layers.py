@@ -1,4 +1,4 @@
-"""Imports point one way, as docs/developing.md lays them out."""
+"""Imports point one way, as docs/developing/index.md lays them out."""
 
 import ast
 import graphlib
@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYOUT = (ROOT / "docs/developing.md").read_text(encoding="utf-8").split("## Recipes")[0]
+LAYOUT = (ROOT / "docs/developing/index.md").read_text(encoding="utf-8").split("## Recipes")[0]
 ROWS = [re.findall(r"`(\w+)", row) for row in re.findall(r"^\| (`.*?) \|", LAYOUT, re.MULTILINE)]
 DEPTH = {name: depth for depth, row in enumerate(ROWS) for name in row}
 MODULES = {

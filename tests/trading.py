@@ -8,7 +8,7 @@ from xl_emh.trade.advice import trade
 
 
 def scattered(plan, rng):
-    """Weeks scatter about a level and change after the read, as docs/trade.md has it."""
+    """Weeks scatter about a level and change after the read, as docs/guides/trade.md has it."""
     demand, error, phasing, reveals, early = _beliefs(plan)
     read = (phasing * early).sum(axis=1, keepdims=True)
     pull = read + (1 - read) * reveals

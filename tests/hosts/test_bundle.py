@@ -26,7 +26,9 @@ def pins(name):
 def test_every_dependency_has_a_hashed_pin_that_it_accepts():
     pinned = pins("pins.txt")
     for needed in map(Requirement, PROJECT["project"]["dependencies"]):
-        assert pinned.get(needed.name, "0") in needed.specifier, f"pin {needed}: docs/install.md"
+        assert pinned.get(needed.name, "0") in needed.specifier, (
+            f"pin {needed}: docs/guides/install.md"
+        )
     assert pinned["xlwings"] == version("xlwings")
 
 

@@ -1,4 +1,4 @@
-"""Two rules that the package knows nothing of, added by the recipe in docs/developing.md."""
+"""Two rules that the package knows nothing of, added by the recipe in docs/developing/index.md."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Prints docs/formulas.md from the declarations: `python -m xl_emh.formulas.reference`."""
+"""Prints the reference of formulas from their declarations."""
 
 from collections.abc import Iterable, Mapping
 
@@ -10,7 +10,7 @@ from xl_emh.planning.figures import LINE_FIGURES, SUMMARY, Figure
 _PAGE = """\
 # Formulas
 
-<!-- Written by python -m xl_emh.formulas.reference > docs/formulas.md -->
+<!-- Written by python -m xl_emh.formulas.reference > docs/reference/formulas.md -->
 
     =EMH_SOLVE(A1:E37)
     =EMH_SUMMARY(A1:E37, , , H1:I4, "profit")
@@ -39,9 +39,10 @@ Shares are fractions, so format them as percentages.
 - A column may stand beside Products or come from `EMH_SOLVE`, with or without its header.
 - An order of 0, with nothing on hand, takes a product off offer.
 
-The formulas that explain a plan are described in [analysis.md](analysis.md) and
-[what-if.md](what-if.md), `EMH_ORDERS` in [orders.md](orders.md), and `NL_FIT` in
-[history.md](history.md).
+The formulas that explain a plan are described in [analysis.md](../guides/analysis.md) and
+[what-if.md](../guides/what-if.md), `EMH_ORDERS` in [orders.md](../guides/orders.md), and
+`NL_FIT` in
+[history.md](../guides/forecast.md).
 
 ## Columns of the plan
 

@@ -5,7 +5,7 @@ from xl_emh.tables.read import read_inputs
 from xl_emh.tables.schema import capacity
 from xl_emh.tables.schema.reference import page
 
-DOCS = Path(__file__).parents[3] / "docs"
+DOCS = Path(__file__).parents[3] / "docs/reference"
 
 
 def test_the_reference_of_columns_and_settings_is_current():

@@ -23,7 +23,7 @@ TEMPLATE = "The template in Excel"
 
 def checks() -> list[Check]:
     if not on_windows():
-        return [Check("Excel", None, "The add-in needs Windows; see docs/install.md.")]
+        return [Check("Excel", None, "The add-in needs Windows; see docs/guides/install.md.")]
     edition = registry.excel_edition()
     if not edition.ok:
         return [edition]
@@ -97,7 +97,7 @@ def _server() -> Check:
 
 def _template(setup: Setup) -> Check:
     remedy = (
-        "Mend any fault above, then look up the message in docs/troubleshooting.md. "
+        "Mend any fault above, then look up the message in docs/guides/troubleshooting.md. "
         "If a hidden Excel is left running, end it in Task Manager."
     )
     return _trial(TEMPLATE, remedy, "template", str(setup.addin))

@@ -1,4 +1,4 @@
-"""Writes docs/inputs.md from the declarations: `python -m xl_emh.tables.schema.reference`."""
+"""Writes the reference of columns and settings from their declarations."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -35,7 +35,7 @@ One flat table is enough to plan from:
 Head a column with its name, its label or one of its other names, in any letter case. Columns that
 are not listed here are [your own](#your-own-columns).
 [Files](files.md) says how messy a table may be, and
-[rules](rules.md) gives an example of each buying rule.
+[rules](../guides/rules.md) gives an example of each buying rule.
 
 ## Products
 
@@ -52,7 +52,7 @@ the cost of a `never` product blank. Its units count as demand that others can w
 
 Every other column is kept under your header. You can show it in the plan, total by it, limit by it
 and choose products by it in a scenario. A warning says once which play no part in the plan, and
-asks about any that looks like a rule. These three serve [supplier orders](orders.md):
+asks about any that looks like a rule. These three serve [supplier orders](../guides/orders.md):
 
 {for_orders}
 
@@ -63,7 +63,7 @@ These columns may stand in Products, or in a table of their own with a row for e
 {costs}
 
 Salvage at or above cost is refused unless `max_order` or `set_order` caps the order. If your
-sale recovers that much, give it as [markdowns](season.md).
+sale recovers that much, give it as [markdowns](../guides/season.md).
 
 A table of its own may also hold these two, which is how the template plans from a fit. Your own
 units then remain your own buy.
@@ -81,7 +81,7 @@ table may give `mu2` beside the products, with one value for each group.
 ## Limits
 
 Optional. A row limits one measure over the products whose `by` column holds `name`; a row with no
-`min` and no `max` does nothing. [Rules](rules.md) has examples.
+`min` and no `max` does nothing. [Rules](../guides/rules.md) has examples.
 
 {limits}
 
@@ -91,7 +91,8 @@ A number column of yours is multiplied by the order, and added up.
 
 ## Weeks
 
-Optional: how full-price demand is spread over the season, for [repeats](season.md) and a fit.
+Optional: how full-price demand is spread over the season, for [repeats](../guides/season.md)
+and a fit.
 
 {weeks}
 
@@ -101,13 +102,13 @@ a Table, a sheet or a CSV of its name.
 
 ## Sizes
 
-For [supplier orders](orders.md).
+For [supplier orders](../guides/orders.md).
 
 {sizes}
 
 ## Scenarios
 
-See [what if](what-if.md).
+See [what if](../guides/what-if.md).
 
 {scenarios}
 
@@ -135,7 +136,7 @@ is refused. `--set name=value`, or a keyword in Python, overrides the table. A s
 
 ## History
 
-A row for each period, store and product that was on sale. See [history](history.md).
+A row for each period, store and product that was on sale. See [history](../guides/forecast.md).
 
 {history}
 
@@ -227,4 +228,4 @@ def _synonyms() -> str:
 
 
 if __name__ == "__main__":
-    Path("docs/inputs.md").write_text(page(), encoding="utf-8")
+    Path("docs/reference/inputs.md").write_text(page(), encoding="utf-8")
