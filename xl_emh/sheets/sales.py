@@ -17,8 +17,10 @@ _BLURB = "Paste here, with your own headings: a row for each product and week, o
 _OUTSIDE = f"{FAULT}some of this lies outside the shaded table, and is left out. Extend the table."
 
 
-def sales_table(name: str, tables: Tables, headings: Sequence[str]) -> Entry:
-    return for_pasting(name, tables.get(name.lower()) or [headings], _ROWS, _COLUMNS)
+def sales_table(
+    name: str, tables: Tables, headings: Sequence[str], rows: int = _ROWS, columns: int = _COLUMNS
+) -> Entry:
+    return for_pasting(name, tables.get(name.lower()) or [headings], rows, columns)
 
 
 def is_filled(layout: Layout, entry: Entry) -> Computed:
@@ -26,11 +28,15 @@ def is_filled(layout: Layout, entry: Entry) -> Computed:
     return layout.workings.cell(f"Has {entry.table}", Computed(test, bool(entry.rows), array=True))
 
 
-def write_sales(layout: Layout, before: Panel, entry: Entry, title: str) -> None:
-    panel = layout.beside(before, title, _BLURB, [_WIDTH] * len(entry.header))
+def write_sales(
+    layout: Layout, before: Panel, entry: Entry, title: str, blurb: str = _BLURB
+) -> Panel:
+    panel = layout.beside(before, title, blurb, [_WIDTH] * len(entry.header))
     write_pasted(panel.page, entry)
-    around = Area(entry.sheet, entry.top, entry.left, LAST_ROW - entry.top, 200, [])
+    # A paste that is too wide runs into the blank column that follows the table.
+    width = len(entry.header) + 1
+    around = Area(entry.sheet, entry.top, entry.left, LAST_ROW - entry.top, width, [])
     outside = Computed(f"COUNTA({around.reference})>COUNTA({entry.reference})", False)
-    layout.prose(
-        replace(panel, last=panel.first + 8), 2, either(outside, _OUTSIDE, ""), 1, style.BODY
-    )
+    seen = replace(panel, last=min(panel.last, panel.first + 8))
+    layout.prose(seen, 2, either(outside, _OUTSIDE, ""), 1, style.BODY)
+    return panel

@@ -15,7 +15,7 @@ Example = Literal["knitwear", "department", "paper"]
 
 PLANNER_SHEETS = (
     *("Start", "Products", "Sales history", "Settings", "Limits", "Plan", "Totals", "Sign-off"),
-    *("Why", "Compare", "What if", "Risk", "Orders", "In season"),
+    *("Why", "Compare", "What if", "Risk", "Orders", "Stores", "In season", "Monday", "WSSI"),
 )
 _PAPER_SHEETS = (
     *("Start", "Products", "Costs", "Nests", "Settings", "Plan", "Margins", "Totals", "Sign-off"),
