@@ -34,16 +34,22 @@ class Line:
     mu1: float
     v0: float
     customers: float
-    net_price_factor: float = 1.0
+    net_price_factor: Array | float = 1.0  # what a sale brings in, as a share of the ticket
     demand: DemandForm = "discrete"
     calibrated: bool = False  # the choice parameters were worked out from prices and units
     stock_model: StockModel = NEWSVENDOR
     return_rate: Array | float = 0.0
     repeat_premium: Array | float = 0.0  # what a unit of the repeat costs on top of `cost`
     repeat_kind: Index | int = -1  # which of the stock model's repeat options; -1 for none
+    promoted_price: Array | float = 1.0  # the part of `net_price_factor` that promotions explain
 
     def __len__(self) -> int:
         return len(self.products)
+
+    @property
+    def ticket_factor(self) -> Array | float:
+        """What a sale at the full ticket brings in, as a share of it."""
+        return self.net_price_factor / self.promoted_price
 
     @property
     def repeat_cost(self) -> Array:

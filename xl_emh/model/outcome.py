@@ -15,6 +15,7 @@ class Outcome:
     `revenue` counts sales at the net price, the sale and salvage. Stock on hand is sunk, so
     `profit` is revenue less spend, reserve and line cost, but for the paper's own formulas: see
     `Newsvendor.buy`. `leftover` is what full-price trading leaves: `marked_down` + `terminal`.
+    `markdown_cost` is all that promotions and the sale take off the net ticket.
     """
 
     demand: Array
@@ -34,11 +35,14 @@ def evaluate(line: Line, decision: Decision) -> Outcome:
     """The figures of exactly these prices, orders and expected repeats."""
     carry, terms = decision.carry, line.terms.take(decision.carry)
     demand = mean_demand(line, carry, decision.price)
-    mean, price = demand[carry] * terms.kept, line.net_price_factor * decision.price[carry]
+    mean = demand[carry] * terms.kept
+    price = (line.net_price_factor * decision.price)[carry]
     order, repeat = decision.order[carry], decision.repeat[carry]
     sales = terms.model.sales(terms, mean, price, order + terms.on_hand, repeat)
     bought = terms.model.buy(terms, mean, price, order, repeat)
     leftover = order + terms.on_hand + bought.repeat - sales.sold
+    promoted_off = (line.ticket_factor * decision.price)[carry] - price
+    markdown_cost = sales.markdown_cost + promoted_off * (sales.sold + sales.marked_down)
 
     def by_product(figure: Array | float) -> Array:
         full = np.zeros(len(line))
@@ -53,7 +57,7 @@ def evaluate(line: Line, decision: Decision) -> Outcome:
         spend=by_product(terms.cost * order),
         profit=by_product(bought.profit - line.line_cost[carry]),
         marked_down=by_product(sales.marked_down),
-        markdown_cost=by_product(sales.markdown_cost),
+        markdown_cost=by_product(markdown_cost),
         terminal=by_product(leftover - sales.marked_down),
         repeat_units=by_product(bought.repeat),
         reserve=by_product(terms.repeat_cost * bought.repeat),

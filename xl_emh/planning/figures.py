@@ -160,7 +160,7 @@ def line_figures(case: Case, solution: Solution) -> dict[str, Any]:
         "nest": tuple(line.nests[i] for i in line.nest),
         "carry": decision.carry,
         "price": decision.price,
-        "unit_margin": line.net_price_factor * decision.price - line.cost,
+        "unit_margin": line.ticket_factor * decision.price - line.cost,
         "order": decision.order,
         "decision": np.where(decision.carry, bought, "Drop").tolist(),
         "cost": line.cost,
@@ -209,7 +209,7 @@ def totals_by(
     def total(figure: Array | float) -> Array:
         return np.bincount(group, np.where(decision.carry, figure, 0.0), groups).astype(float)
 
-    opening, net = decision.order + line.on_hand, line.net_price_factor * decision.price
+    opening, net = decision.order + line.on_hand, line.ticket_factor * decision.price
     revenue, intake, at_price = (
         total(a) for a in (outcome.revenue, opening * line.cost, opening * net)
     )

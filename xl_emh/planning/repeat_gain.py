@@ -28,7 +28,7 @@ def repeat_gain(line: Line, rules: Rules, decision: Decision) -> Array:
         decision.repeat[at],
     )
     mean = mean_demand(line, decision.carry, decision.price)[at]
-    price = line.net_price_factor * decision.price[at]
+    price = (line.net_price_factor * decision.price)[at]
     affordable = terms.around(terms.spend(order, repeat) / np.maximum(terms.cost, 1e-9))[0]
     single = replace(terms, high=np.where(capped[at], affordable, terms.high))
     # No unit of a repeat can earn more than the price, so this charge rules it out.

@@ -54,7 +54,8 @@ def simulate(
     if rows.size == 0:
         return Seasons(np.zeros(seasons), *totals)
     opening = (decision.order + line.on_hand)[rows, None]
-    terms, price = line.terms.take(rows), line.net_price_factor * decision.price[rows]
+    terms = line.terms.take(rows)
+    price = (line.net_price_factor * decision.price)[rows]
     outlay = terms.cost @ decision.order[rows] + line.line_cost[rows].sum()
     sale_rng = np.random.default_rng(_SEED + 1)
     second_choices = Switching.of(line, decision, rows) if switching else None

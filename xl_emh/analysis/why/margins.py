@@ -86,7 +86,8 @@ class Margins:
         self, product: Index, demand: Array, price: Array, rates: Array
     ) -> tuple[Array, Array, Array]:
         """At the best buy under `rates`: the value after charges, the quantities, the profit."""
-        terms, net = self._terms.take(product), self.line.net_price_factor * price
+        terms = self._terms.take(product)
+        net = np.broadcast_to(self.line.net_price_factor, len(self.line))[product] * price
         deepest = rounded_down(_DEEPEST * (demand + terms.least + terms.low + 1), terms.step)
         terms = terms.within(terms.low, np.maximum(np.minimum(terms.high, deepest), terms.low))
         weight = np.maximum(1 - rates[REVENUE], _LEAST_WEIGHT)
@@ -160,7 +161,7 @@ class Margins:
         """The plan's own, by row, for the side of each limit that it is nearer to."""
         line, decision, found = self.line, self.plan.decision, np.zeros(len(self.rows))
         by_limit = np.zeros(0) if self.plan.multipliers is None else self.plan.multipliers
-        worth = np.nan_to_num((decision.order + line.on_hand) * decision.price)
+        worth = np.nan_to_num((decision.order + line.on_hand) * decision.price * line.ticket_factor)
         returns = dict.fromkeys(limits, 0.0) | dict(zip(limits, by_limit, strict=False))
         outcome = evaluate(line, decision)
         for row, source in enumerate(self.rows.source):
@@ -171,7 +172,7 @@ class Margins:
                 value = limit.value(line, decision, outcome)
                 found[row] *= (value - limit.low < limit.high - value) == self.rows.is_min[row]
             if limit.measure == "intake_margin_pct":
-                found[row] /= line.net_price_factor * worth[limit.members].sum() or np.inf
+                found[row] /= worth[limit.members].sum() or np.inf
         return found
 
     def rule_of(self, row: int) -> Rule:
