@@ -15,12 +15,20 @@ class Findings:
     def __init__(self) -> None:
         self.faults: list[str] = []
         self.warnings: list[str] = []
+        self.notes: list[str] = []
 
     def fault(self, sentence: str) -> None:
         self.faults.append(sentence)
 
     def warn(self, sentence: str) -> None:
         self.warnings.append(sentence)
+
+    def note(self, sentence: str) -> None:
+        """Something that was done in reading, and is no cause for doubt."""
+        self.notes.append(sentence)
+
+    def statement(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.notes))
 
     def fault_each(self, entries: Flags | Sequence[int], sentence: Callable[[int], str]) -> None:
         """One fault for each flagged or listed entry; a long run of them ends with a count."""

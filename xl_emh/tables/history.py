@@ -1,7 +1,8 @@
 """Sales history: a long table by period, store and product."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from xl_emh.tables.sales.repeats import rows_to_add
 from xl_emh.tables.sales.table import sales_table
 from xl_emh.tables.sales.weekly import check_weekly
 from xl_emh.tables.values import cells
+from xl_emh.tables.values.dates import period
 from xl_emh.tables.values.labels import check_ids, check_labels, grouped, warn_of_lookalikes
 from xl_emh.tables.values.numbers import NumberReader, warn_of_mixed_currencies
 from xl_emh.tables.values.numerals import numeral
@@ -26,7 +28,7 @@ from xl_emh.wording import listed, named, shortened
 
 Settings = Mapping[str, Any]
 
-_NUMBERS = ("price", "units", "cost", "customers", "stock", "on_order")
+_NUMBERS = ("price", "units", "cost", "customers", "stock", "on_order", "intake")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,31 @@ class History:
     promotion: Flags
     stock: Array
     on_order: Array
+    intake: Array
+    sold: Array
+    returns: Array
+    discount: Array
+    listed: Flags
+    size: Index
+    sizes: tuple[str, ...] = ("",)
+    attributes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    headers: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    statement: tuple[str, ...] = ()
+
+    @property
+    def dates(self) -> tuple[date, ...]:
+        found = days.ordinals(self.periods)
+        return () if found is None else tuple(map(date.fromordinal, found.tolist()))
+
+    def season_weeks(self, start: date | None) -> Index:
+        """Each period's week of the season, from 1. `start` is a date in week 1."""
+        if start and self.dates:
+            ends = "end" in self.headers["period"].casefold()
+            since = np.array([(day - start).days for day in self.dates])
+            return (since + 6 * (not ends)) // 7 + 1
+        first = period(self.periods[0]) if start else None
+        return np.arange(len(self.periods)) + (int(first.key[-1]) if first else 1)
 
     def __len__(self) -> int:
         return len(self.units)
@@ -74,19 +100,35 @@ def read_actuals(source: Any, settings: Settings | None = None) -> History:
     return _Reader("Actuals", source, {**(settings or {}), "period_length": "week"}).history()
 
 
+def read_sales(
+    source: Any, settings: Settings | None = None, name: str = "History", by_size: bool = False
+) -> History:
+    """Her rows as they are: none is filled in, and neither a period nor a price is needed."""
+    return _Reader(name, source, settings or {}, True, by_size).history()
+
+
 class _Reader:
-    def __init__(self, name: str, source: Any, settings: Settings) -> None:
+    def __init__(
+        self, name: str, source: Any, settings: Settings, raw: bool = False, by_size: bool = False
+    ) -> None:
+        self.raw = raw
         self.settings, self.findings = settings, Findings()
-        self.is_history = name == "History"
+        self.is_history = name == "History" and not raw
         grid = replace(as_grid(source, name), headers=header_pairs(settings.get("headers") or ""))
-        self.table = table = sales_table(grid, name, self.findings)
+        self.table = table = sales_table(grid, name, self.findings, raw)
         self.is_till = bool(lines.stamps(table))
         self.products, product = _labels(table, "product")
         warn_of_lookalikes(table, "product", self.products, self.findings)
         self.stores, store = _stores(table, self.is_till, self.findings)
-        check_labels(table, "period", self.findings, needed=True)
-        series = store * len(self.products) + product
-        self.periods, period = read_periods(table, series, self.findings)
+        nothing = ("",), np.zeros(len(table), np.intp)
+        self.sizes, self.size = (
+            _labels(table, "size") if by_size and "size" in table.columns else nothing
+        )
+        self.periods, period = nothing
+        if "period" in table.columns:
+            check_labels(table, "period", self.findings, needed=True)
+            series = store * len(self.products) + product
+            self.periods, period = read_periods(table, series, self.findings)
         self.ledger = self._ledger(period, store, product)
 
     def _ledger(self, period: Index, store: Index, product: Index) -> Ledger:
@@ -115,6 +157,11 @@ class _Reader:
             promotion=_flags(table, "promotion", findings),
             stock=numbers["stock"],
             on_order=numbers["on_order"],
+            intake=numbers["intake"],
+            returns=np.maximum(-units, 0) if (units < 0).any() else units * np.nan,
+            discount=units * np.nan,
+            size=self.size,
+            listed=np.ones(len(table), bool),
         )
 
     def _prices_as_given(self, numbers: dict[str, Array]) -> Array:
@@ -140,6 +187,7 @@ class _Reader:
         table, findings, ledger = self.table, self.findings, self.ledger
         nests, nest = _nests(table, self.products, ledger.product, ledger.period, findings)
         descriptions = _descriptions(table, len(self.products), ledger.product, ledger.period)
+        self.attributes = _attributes(table, len(self.products), ledger.product)
         dates = days.ordinals(self.periods)
         daily = days.is_daily(dates, self.is_till)
         told = self.settings.get("repeated_rows")
@@ -169,8 +217,11 @@ class _Reader:
         self._drop_periods_to_come()
         self._fill_prices()
         if self.is_history:
+            self.ledger = replace(
+                self.ledger, sold_out=self.ledger.sold_out | (self.ledger.stock <= 0)
+            )
             self._fill_zeros()
-        else:
+        elif not self.raw:
             check_weekly(table, self.periods, findings)
             self.ledger, self.periods = gaps.with_empty_periods(self.ledger, self.periods, np.inf)
         return self._finished([nests[at] for at in nest], descriptions)
@@ -255,9 +306,7 @@ class _Reader:
 
     def _finished(self, nests: list[str], descriptions: tuple[str, ...]) -> History:
         """Without the labels that no row is left for."""
-        columns = {
-            name: each for name, each in vars(self.ledger).items() if name not in ("entry", "sold")
-        }
+        columns = {name: each for name, each in vars(self.ledger).items() if name != "entry"}
         stores, columns["store"] = np.unique(self.ledger.store, return_inverse=True)
         products, columns["product"] = np.unique(self.ledger.product, return_inverse=True)
         number = {name: at for at, name in enumerate(dict.fromkeys(nests[at] for at in products))}
@@ -269,6 +318,12 @@ class _Reader:
             descriptions=tuple(descriptions[at] for at in products),
             nest=np.array([number[nests[at]] for at in products], np.intp),
             **columns,
+            sizes=self.sizes,
+            attributes={
+                h: tuple(each[at] for at in products) for h, each in self.attributes.items()
+            },
+            headers={name: each.match.text for name, each in self.table.columns.items()},
+            statement=self.findings.statement(),
             warnings=self.findings.unique_warnings(),
         )
 
@@ -365,6 +420,17 @@ def _descriptions(table: Table, size: int, product: Index, period: Index) -> tup
     column = table.columns["description"]
     latest = _latest(column.filled(), size, product, period)
     return tuple(column.text(row) if row >= 0 else "" for row in latest.tolist())
+
+
+def _attributes(table: Table, size: int, product: Index) -> dict[str, tuple[str, ...]]:
+    found = {}
+    others = [table.column_at(at) for at in table.unread()]
+    for column in others + [table.columns[name] for name in ("style",) if name in table.columns]:
+        filled = column.filled()
+        latest = _latest(filled, size, product, product)
+        if (column.codes == column.codes[latest][product])[filled].all():
+            found[column.match.text] = tuple(column.text(r) if r >= 0 else "" for r in latest)
+    return found
 
 
 def _flags(table: Table, name: str, findings: Findings) -> Flags:

@@ -5,8 +5,9 @@ These are taken only for a column that no declared name fits. The first listed w
 
 from dataclasses import replace
 
-from xl_emh.tables.schema.columns import ACTUALS, BY_PRODUCT, COSTS, HISTORY
+from xl_emh.tables.schema.columns import BY_PRODUCT, COSTS
 from xl_emh.tables.schema.fields import Field, Kind, by_name
+from xl_emh.tables.schema.sales import ACTUALS, HISTORY
 
 _SKUS = (
     "variant SKU", "product variant SKU", "lineitem SKU", "product SKU", "item SKU", "seller SKU",

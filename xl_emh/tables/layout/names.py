@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from xl_emh.tables.exports.headers import EXPORTED
 from xl_emh.tables.layout.qualifiers import is_timely, is_whole
-from xl_emh.tables.schema import columns
+from xl_emh.tables.schema import columns, sales
 from xl_emh.tables.schema.fields import Field
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.values import cells
@@ -259,8 +259,8 @@ NAMES = {
     "Products": Names(columns.BY_PRODUCT | {"mu2": columns.MU2}),
     "Costs": Names(columns.COSTS | columns.FITTED),
     "Nests": Names(columns.NESTS),
-    "History": Names(columns.HISTORY | {"style": columns.PRODUCTS["style"]}),
-    "Actuals": Names(columns.ACTUALS | {"style": columns.PRODUCTS["style"]}),
+    "History": Names(sales.HISTORY | {"style": columns.PRODUCTS["style"]}),
+    "Actuals": Names(sales.ACTUALS | {"style": columns.PRODUCTS["style"]}),
     "Settings": Names(SETTINGS),
     "Limits": Names(columns.LIMITS),
     "Weeks": Names(columns.WEEKS),

@@ -217,6 +217,11 @@ def _zeros(series: _Series, first: Index, length: Index, periods: int) -> Ledger
         customers=counted[source.store * periods + when],
         sold_out=source.sold_out & (source.period < when),
         promotion=never,
+        sold=np.zeros(len(source)),
+        listed=never,
+        intake=unknown,
+        returns=unknown,
+        discount=unknown,
         stock=unknown,
         on_order=unknown,
     )

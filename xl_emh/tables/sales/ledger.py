@@ -27,6 +27,11 @@ class Ledger:
     promotion: Flags
     stock: Array
     on_order: Array
+    intake: Array
+    returns: Array
+    discount: Array
+    size: Index
+    listed: Flags
 
     def __len__(self) -> int:
         return len(self.entry)
@@ -41,12 +46,12 @@ class Ledger:
     @property
     def series(self) -> Index:
         """Numbers each product in each store."""
-        return numbered(self.store, self.product)
+        return numbered(self.store, self.product, self.size)
 
     @property
     def in_time_order(self) -> Index:
         """The rows of one series after another."""
-        return np.lexsort((self.period, self.product, self.store))
+        return np.lexsort((self.period, self.size, self.product, self.store))
 
 
 def numbered(*codes: Index | Flags) -> Index:
@@ -69,7 +74,8 @@ def added_up(ledger: Ledger, time: Index | None = None) -> Ledger:
     Stock is that of the latest `time`, or else the rows' sum.
     """
     leaders, group = np.unique(
-        firsts(numbered(ledger.period, ledger.store, ledger.product)), return_inverse=True
+        firsts(numbered(ledger.period, ledger.store, ledger.product, ledger.size)),
+        return_inverse=True,
     )
     sold = ledger.sold
 
@@ -100,6 +106,10 @@ def added_up(ledger: Ledger, time: Index | None = None) -> Ledger:
         cost=average(ledger.cost),
         sold_out=total(ledger.sold_out) > 0,
         promotion=average(ledger.promotion.astype(float)) >= 0.5,
+        intake=np.where(
+            total(np.isfinite(ledger.intake)), total(np.nan_to_num(ledger.intake)), np.nan
+        ),
+        returns=total(ledger.returns),
         stock=level(ledger.stock),
         on_order=level(ledger.on_order),
     )

@@ -26,7 +26,7 @@ def rows_to_add(
     table: Table, ledger: Ledger, told: str | None, daily: bool, findings: Findings
 ) -> Flags | None:
     """The rows to keep and add up. None if no two are for the same product, store and period."""
-    first = firsts(numbered(ledger.period, ledger.store, ledger.product))
+    first = firsts(numbered(ledger.period, ledger.store, ledger.product, ledger.size))
     rows = np.arange(len(ledger))
     if (first == rows).all():
         return None
@@ -79,6 +79,7 @@ class _Repeats:
             for at in unread
             if _SPLITS.search(unread[at].replace("_", " "))
         ]
+        splits += [self.table.columns[n] for n in ("size",) if n in self.table.columns]
         again, earlier = self._again(*splits)
         differing = again & ~self.copy
         if not again.any():

@@ -20,7 +20,7 @@ _REMEDIES = {
 }
 
 
-def sales_table(grid: Grid, name: str, findings: Findings) -> Table:
+def sales_table(grid: Grid, name: str, findings: Findings, raw: bool = False) -> Table:
     """The rows of sales, each with one period, and a price and a cost for one unit."""
     empty = (
         f"{grid.title(name)} is empty. Give a header row, then a row for each period and product."
@@ -33,6 +33,7 @@ def sales_table(grid: Grid, name: str, findings: Findings) -> Table:
         table = unpivoted(own_rows(table, findings), findings)
     implied = {"takings": "price", "across": "period"}
     given = {implied.get(each, each) for each in table.columns}
+    given |= {"period", "price"} if raw else set()
     missing = [
         key for key, field in NAMES[name].fields.items() if field.needed and key not in given
     ]
@@ -43,4 +44,5 @@ def sales_table(grid: Grid, name: str, findings: Findings) -> Table:
     if len(table) > capacity.of(name).rows:
         raise capacity.of(name).refuse(table.title)
     check_labels(table, "product", findings, needed=True)
-    return with_unit_amounts(with_one_period(table, findings), findings)
+    table = with_one_period(table, findings) if "period" in table.columns else table
+    return with_unit_amounts(table, findings)

@@ -1,0 +1,67 @@
+"""The columns of History and Actuals. Each has one meaning, whatever a system calls it."""
+
+from dataclasses import replace
+
+from xl_emh.tables.schema.columns import COSTS, PRODUCTS
+from xl_emh.tables.schema.fields import FORMS, Field, by_name
+
+HISTORY = by_name(
+    Field(
+        "period", "Period", "The week, month or day of the sales.", "period",
+        synonyms=("week", "date", "month"),
+        loose_synonyms=("week ending", "week commencing", "week starting", "week start", "day",
+                        "wk", "fiscal week"),
+        needed=FORMS,
+    ),
+    Field(
+        "store", "Store", "The store, cluster or channel.", "text",
+        loose_synonyms=("branch", "shop", "location"),
+    ),
+    replace(PRODUCTS["product"], help="The product's code or name."),
+    replace(PRODUCTS["description"], help="Your own words for the product."),
+    replace(PRODUCTS["nest"], needed=()),
+    Field(
+        "size", "Size", "The size sold. Sizes are added up, except to learn a size curve.", "text",
+        loose_synonyms=("size name", "size code"),
+    ),
+    replace(
+        PRODUCTS["price"], help="The price charged in that period.", needed=FORMS, open_low=False
+    ),
+    Field(
+        "units", "Units sold", "Units sold. Keep a row with 0 where it was on sale and sold none.",
+        "quantity",
+        loose_synonyms=("sales units", "unit sales", "quantity", "qty", "qty sold", "quantity sold",
+                        "sold", "actual", "actuals", "actual units", "demand", "forecast"),
+        needed=FORMS,
+    ),
+    replace(COSTS["cost"], needed=()),
+    Field(
+        "customers", "Customers", "Shoppers in that store and period, whether they bought or not.",
+        "quantity", low=0, loose_synonyms=("footfall", "traffic", "visitors"),
+    ),
+    Field(
+        "sold_out", "Sold out", "Yes where stock ran out, so that sales understate demand.", "flag",
+        loose_synonyms=("stockout", "out of stock", "OOS"),
+    ),
+    Field(
+        "promotion", "Promotion", "Yes where the product was promoted.", "flag",
+        loose_synonyms=("promo", "on promotion"),
+    ),
+    Field(
+        "stock", "Stock", "Units in stock at the end of that period. 0 is a sell-out.", "quantity",
+        synonyms=("closing stock",),
+        loose_synonyms=("stock on hand", "SOH", "on hand", "stock units", "closing stock units",
+                        "inventory", "ending inventory", "ending inventory units"),
+    ),
+    Field(
+        "on_order", "On order", "Units ordered and not yet received, at the end of that period.",
+        "quantity", low=0,
+        loose_synonyms=("on order units", "units on order", "open orders", "incoming"),
+    ),
+    Field(
+        "intake", "Intake", "Units received in that period.", "quantity",
+        loose_synonyms=("intake units", "receipts", "received", "units received", "goods in"),
+    ),
+)  # fmt: skip
+
+ACTUALS = HISTORY | by_name(replace(HISTORY["price"], needed=()))
