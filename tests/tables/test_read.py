@@ -18,14 +18,16 @@ from tests.tables.samples import (
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.names import NAMES
 from xl_emh.tables.read import read_inputs
-from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS, TABLES
-from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
+from xl_emh.tables.schema.tables import TABLES
 
 PRODUCTS = without(line(), "cost", "min_order")
 COSTS = without(line(), "description", "nest", "price", "units", "forecast_error")
 
 
-@pytest.mark.parametrize(("table", "fields"), [*TABLES.items(), ("Settings", SETTINGS)])
+@pytest.mark.parametrize(
+    ("table", "fields"), [(name, each.fields) for name, each in TABLES.items()]
+)
 def test_every_spelling_of_a_field_names_that_field_and_no_other(table, fields):
     for field in fields.values():
         for spelling in (field.name, field.title, *field.synonyms, *field.loose_synonyms):

@@ -1,3 +1,5 @@
+from datetime import date
+
 import pandas as pd
 import pytest
 
@@ -76,11 +78,15 @@ def test_a_value_is_read_as_it_is_meant(name, typed, value):
     assert read_inputs(line(), overrides={name: typed}).setting(name) == value
 
 
-@pytest.mark.parametrize("name", SETTINGS)
+@pytest.mark.parametrize("name", [name for name in SETTINGS if name != "needs_version"])
 def test_every_setting_is_kept_in_its_own_form_and_refused_in_the_other(name):
     field = SETTINGS[name]
     by_kind = {"share": 0.5, "whole": 100, "flag": True, "prices": (0.5,), "steps": (0.5,)}
-    by_kind["text"] = "cost = cost"
+    by_kind |= {
+        "text": "cost = cost",
+        "date": date(2026, 8, 3),
+        "whole": min(field.high or 100, 100),
+    }
     value = field.choices[0] if field.choices else by_kind.get(field.kind, 1.5)
     forms = {
         "paper": (with_column(paper_line(), "price", 10, 11, 12), PAPER_SETTINGS),

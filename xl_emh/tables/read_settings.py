@@ -4,8 +4,10 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any
 
+from xl_emh.tables.days import read_date
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.names import NAMES, Match, Rank, header_pairs, refusal, told_column
@@ -22,6 +24,7 @@ from xl_emh.tables.values.numbers import (
     read_number,
 )
 from xl_emh.tables.values.numerals import CURRENCY, numeral
+from xl_emh.version import refuse_if_newer
 from xl_emh.wording import shortened
 
 _NAMES = NAMES["Settings"]
@@ -57,7 +60,9 @@ class Given:
             name = match.field.name
             opening = f"{entry.where}: {name}{entry.cell}"
             value, fault = read_setting(match, entry.value, mark, point, opening, findings)
-            if fault:
+            if name == "needs_version" and not fault:
+                refuse_if_newer(value or "")
+            elif fault:
                 findings.fault(f"{opening} {fault}")
                 self.unread.add(name)
             elif seen.setdefault(name, (entry.where, value))[1] != value:
@@ -92,8 +97,12 @@ def read_setting(
     if setting.name == "budget" and word == cells.normal_name(MY_SPEND):
         return MY_SPEND, ""
     if setting.kind == "choice":
-        choice = next((each for each in setting.choices if cells.normal_name(each) == word), None)
+        choice = setting_choice(setting, word)
         return choice, "" if choice else cells.unreadable(tidy, f"Type {setting.allowed}.")
+    if setting.kind == "date":
+        return _date(cell)
+    if setting.kind == "text":
+        return _text(cell)
     if setting.kind == "flag":
         answer = cells.yes_or_no(tidy)
         return answer, cells.unreadable(tidy, "Type yes or no.") if answer is None else ""
@@ -117,10 +126,28 @@ def read_setting(
     return int(value) if setting.kind == "whole" else value, ""
 
 
-def _headers(cell: Any) -> tuple[str | None, str]:
+def setting_choice(setting: Field, word: str) -> str | None:
+    spellings = setting.words.items()
+    return next((pair[0] for pair in spellings if word in map(cells.normal_name, pair)), None)
+
+
+def _date(cell: Any) -> tuple[date | None, str]:
+    tidy = cells.text(cell)
+    if tidy.casefold() in cells.NO_VALUE:
+        return None, ""
+    day = read_date(tidy)
+    return day, "" if day else cells.unreadable(tidy, "Type a date, such as 3 Aug 2026.")
+
+
+def _text(cell: Any) -> tuple[str | None, str]:
     if isinstance(cell, Mapping):
         cell = "; ".join(f"{ours} = {hers or 'none'}" for ours, hers in cell.items())
     tidy = cells.text(cell.replace("\n", ";") if isinstance(cell, str) else cell)
+    return tidy or None, cells.unreadable(tidy, "") if cells.is_error(tidy) else ""
+
+
+def _headers(cell: Any) -> tuple[str | None, str]:
+    tidy = _text(cell)[0] or ""
     for ours, hers in header_pairs(tidy):
         if not hers or not any(told_column(ours, table) for table in NAMES):
             remedy = "Give our name for a column, then your header, such as units = Qty shipped."

@@ -44,7 +44,7 @@ PRICE_SENSITIVITY = Field(
 )  # fmt: skip
 MU2 = Field(
     "mu2", "Variety within a group",
-    "How unlike the products of one group seem. Smaller means closer substitutes; at most mu1.",
+    "How unlike the products of one group seem. Smaller means closer substitutes.",
     "number", low=0, open_low=True, symbol="μ2", forms=("paper",),
 )  # fmt: skip
 MIN_OPTIONS = Field(
@@ -135,7 +135,8 @@ PRODUCTS = by_name(
         "money", low=0, open_low=True,
     ),
     Field(
-        "like", "Sells like", "For a new product, the product in the history that it resembles.",
+        "like", "Sells like",
+        "For a new product, the products in the history that it resembles, with commas between.",
         "text", forms=("planner",), use="fit",
     ),
     Field(
@@ -180,7 +181,7 @@ FITTED = by_name(
     ),
     replace(
         FORECAST_ERROR, name="fitted_error", label="Fitted error", forms=("planner",),
-        help="Used in place of forecast_error, where it is filled.",
+        help="Used in place of the forecast error, where it is filled.",
     ),
 )  # fmt: skip
 
@@ -206,12 +207,51 @@ FOR_ORDERS = by_name(
     _SIZE_CURVE,
 )  # fmt: skip
 
+# Likewise kept as hers. A column of such a name that does not read as one is left unused.
+FOR_SEASON = by_name(
+    Field(
+        "delivery_week", "Delivery week",
+        "The season's week in which the first order lands. Blank is its first week on sale.",
+        "whole", low=1, high=MOST_WEEKS, loose_synonyms=("intake week", "landing week"),
+        use="trade",
+    ),
+    Field(
+        "cancel_weeks", "Weeks to cancel",
+        "The notice needed to cancel what is on order. Blank means that it cannot be cancelled.",
+        "quantity", low=0, high=MOST_WEEKS,
+        loose_synonyms=("cancellation weeks", "cancel notice", "cancellation notice"), use="trade",
+    ),
+    Field(
+        "grades", "Grades", "The grades of store that carry it, such as A B. Blank is all.",
+        "text", synonyms=("store grades",), use="stores",
+    ),
+    Field(
+        "display_min", "Display minimum", "The fewest units that each of those stores shows.",
+        "whole", low=0, loose_synonyms=("min display", "minimum display", "presentation minimum"),
+        use="stores",
+    ),
+)  # fmt: skip
+KEPT = FOR_ORDERS | FOR_SEASON
+
+MARKDOWN_LIFT = Field(
+    "markdown_lift", "Sales lift at 30% off",
+    "How many times as many sell in a week at 30% off. Blank is what your sale implies, or else 2.",
+    "number", low=1, high=20,
+)  # fmt: skip
 BUDGET = Field(
     "budget", "Budget", "The most that the group's orders may cost: its open-to-buy.",
     "money", low=0, synonyms=("OTB", "open to buy"), common=True,
 )  # fmt: skip
 
-NESTS = by_name(_NEST, FORECAST_ERROR, MIN_OPTIONS, MAX_OPTIONS, MU2, PRICE_SENSITIVITY, BUDGET)
+NESTS = by_name(
+    _NEST, FORECAST_ERROR, MIN_OPTIONS, MAX_OPTIONS, MU2, PRICE_SENSITIVITY, BUDGET, MARKDOWN_LIFT
+)
+
+# Limits and totals may go by this, as by a column of Products.
+LANDING_MONTH = Field(
+    "landing_month", "Landing month",
+    "The month in which goods land. A repeat counts in its own month.", "text",
+)  # fmt: skip
 
 _BY = Field(
     "by", "By", "The header of a column of Products. Blank is the whole line.", "text",
@@ -264,8 +304,29 @@ WEEKS = by_name(
         "week", "Week", "A week at full price, counted from 1.", "period",
         loose_synonyms=("wk", "week no", "week number"), needed=FORMS,
     ),
-    _SHARE,
+    replace(_SHARE, needed=()),
+    Field(
+        "discount", "Discount", "A promotion planned for that week, such as 20%.", "share",
+        low=0, high=1, open_high=True, loose_synonyms=("promotion", "promo", "% off"),
+    ),
 )  # fmt: skip
+
+STORES = by_name(
+    Field(
+        "store", "Store", "Its name or code, as in your sales.", "text",
+        loose_synonyms=("branch", "shop", "location"), needed=FORMS,
+    ),
+    Field(
+        "grade", "Grade", "Its grade, as in the Grades of Products.", "text",
+        synonyms=("store grade",),
+    ),
+    replace(_SHARE, help="Its size beside the others, where no sales give it.", needed=()),
+    Field("warehouse", "Warehouse", "Yes where it holds stock for the others.", "flag"),
+)  # fmt: skip
+
+SUPPLIERS = by_name(
+    replace(FOR_ORDERS["supplier"], help="Its name, as in Products.", needed=FORMS),
+)
 
 SIZES = by_name(
     replace(_SIZE_CURVE, help="Its name, as in Products.", synonyms=("curve",), needed=FORMS),
@@ -285,7 +346,7 @@ SCENARIOS = by_name(
     _BY,
     Field("name", "Name", "The value in that column whose products change.", "text"),
     Field(
-        "vary", "Vary", "What changes, as in EMH_SWEEP.", "text",
+        "vary", "Vary", "What changes: a setting, a column or a limit.", "text",
         loose_synonyms=("change", "input"), needed=FORMS,
     ),
     Field("value", "Value", "Its new value.", "number", needed=FORMS),
@@ -342,8 +403,6 @@ ACTUALS = HISTORY | by_name(
         "quantity", low=0, loose_synonyms=("on order units", "units on order", "open orders"),
     ),
 )  # fmt: skip
-
-TABLES = {"Products": PRODUCTS, "Costs": COSTS, "Nests": NESTS, "History": HISTORY}
 
 # Cost columns may stand in Products, so that one flat table is a whole input.
 BY_PRODUCT = PRODUCTS | COSTS

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from xl_emh.wording import listed
+
 Form = Literal["paper", "planner"]
 FORMS: tuple[Form, ...] = ("paper", "planner")
 
 # A quantity may be fractional, and a share may be typed as 35%. Prices are a set such as 29 39, and
 # steps a list of shares in order, such as 30% 50%.
 Kind = Literal[
-    "text", "choice", "flag", "period", "prices", "steps",
+    "text", "choice", "flag", "period", "date", "prices", "steps",
     "money", "quantity", "whole", "share", "number",
 ]  # fmt: skip
 NUMERIC = frozenset({"money", "quantity", "whole", "share", "number"})
@@ -40,7 +42,7 @@ class Field:
     needed: tuple[Form, ...] = ()
     defaults: Mapping[Form, Any] = field(default_factory=dict)
     common: bool = False
-    use: Literal["plan", "fit", "risk", "orders", "read"] = "plan"
+    use: Literal["plan", "fit", "risk", "orders", "read", "trade", "stores"] = "plan"
 
     @property
     def title(self) -> str:
@@ -52,10 +54,15 @@ class Field:
         return self.kind in NUMERIC
 
     @property
+    def words(self) -> dict[str, str]:
+        """Each choice as a sheet offers it. The reader takes either."""
+        return {each: each.replace("nest_", "group_").replace("_", " ") for each in self.choices}
+
+    @property
     def allowed(self) -> str:
         """The values that may be typed, in words."""
         if self.kind == "choice":
-            return f"{', '.join(self.choices[:-1])} or {self.choices[-1]}"
+            return listed(self.words.values(), joiner="or")
         noun = _NOUNS.get(self.kind, "a number")
         if self.low is None:
             return noun
@@ -79,6 +86,7 @@ _NOUNS = {
     "text": "text",
     "flag": "yes or no",
     "period": "a date, or a week or month",
+    "date": "a date",
     "prices": "a list of numbers",
     "steps": "a list of shares",
     "whole": "a whole number",

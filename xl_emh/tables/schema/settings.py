@@ -23,8 +23,8 @@ SETTINGS = by_name(
     replace(columns.MAX_OPTIONS, help="Carry at most this many products in all."),
     Field(
         "pricing", "Pricing rule",
-        "fixed keeps your prices; markup adds one percentage to cost; equal_margin adds one amount;"
-        " nest_margin adds one amount for each group; free prices each product alone.",
+        "Fixed keeps your prices. Markup adds one percentage to cost, equal margin one amount, and"
+        " group margin one amount for each group. Free prices each product alone.",
         "choice", choices=("fixed", "markup", "equal_margin", "nest_margin", "free"),
         defaults={"paper": "equal_margin", "planner": "fixed"}, common=True,
     ),
@@ -42,7 +42,7 @@ SETTINGS = by_name(
         "prices", low=0, open_low=True,
     ),
     Field(
-        "unit_margin", "Unit margin", "Fixes the amount that equal_margin adds to every cost.",
+        "unit_margin", "Unit margin", "Fixes the amount that equal margin adds to every cost.",
         "money", low=0, symbol="m",
     ),
     Field(
@@ -73,7 +73,25 @@ SETTINGS = by_name(
     Field(
         "season_length", "Season length",
         "Weeks at full price, unless Weeks gives them. For a fit, periods of the history.",
-        "whole", low=1,
+        "whole", low=1, high=1000,
+    ),
+    Field(
+        "season_start", "Season start",
+        "A date in week 1. Blank takes the first period of this season's sales as week 1.",
+        "date", synonyms=("season start date",),
+    ),
+    Field(
+        "sale_weeks", "Weeks of sale", "How long your sale runs, after the weeks at full price.",
+        "whole", low=0, high=104,
+    ),
+    columns.MARKDOWN_LIFT,
+    Field(
+        "repeat_again", "Repeat more than once",
+        "Yes lets a product that has had a repeat have another.", "flag", defaults=_both(False),
+    ),
+    Field(
+        "store_cycle", "Weeks between store deliveries", "How often you send stock to stores.",
+        "whole", low=1, high=52, defaults=_both(1), use="stores",
     ),
     Field(
         "read_weeks", "Weeks read before a repeat",
@@ -142,7 +160,7 @@ SETTINGS = by_name(
     Field(
         "gap_limit", "Gap limit",
         "The search stops once no plan can beat its own by more than this share. Blank is 0.1%, or"
-        " 0.5% under limits or other pricing than fixed and equal_margin; short lines go finer.",
+        " 0.5% under limits or other pricing than fixed and equal margin; short lines go finer.",
         "share", low=0, high=1, open_high=True,
     ),
     Field(
@@ -174,20 +192,65 @@ SETTINGS = by_name(
     ),
     Field(
         "missing_rows", "Weeks with no row",
-        "In sales: zero if the product was on sale and sold none, off_sale if it was not on sale."
+        "In sales: zero if the product was on sale and sold none, off sale if it was not on sale."
         " Blank goes by the evidence.",
         "choice", choices=("zero", "off_sale"), use="read",
     ),
     Field(
         "repeated_rows", "Repeated rows",
-        "Rows of sales for one product, store and date: add adds them all up, and skip_copies first"
+        "Rows of sales for one product, store and date: add adds them all up, and skip copies first"
         " drops any that is the same in every cell. Blank goes by the evidence.",
         "choice", choices=("add", "skip_copies"), use="read",
     ),
     Field(
         "period_length", "Period of daily sales",
         "week adds daily sales up into weeks, and day keeps the days. Blank is week, unless"
-        " season_length looks like a count of days.",
+        " the season length looks like a count of days.",
         "choice", choices=("week", "day"), use="read",
     ),
+    Field(
+        "line_types", "Kinds of line",
+        "What a word in a status or type column of your sales means, such as Layaway = sale;"
+        " Sample = skip; RMA = return.",
+        "text", use="read",
+    ),
+    Field(
+        "currency", "Currency of sales",
+        "Where sales are in several currencies, what each is worth in yours, such as GBP = 1;"
+        " EUR = 0.85.",
+        "text", use="read",
+    ),
+    Field(
+        "needs_version", "Needs xl-emh version",
+        "The oldest xl-emh that understands this workbook. Leave it as it is.", "text", use="read",
+    ),
 )  # fmt: skip
+
+# The settings that a season needs, which a sheet keeps in view.
+IN_VIEW = {
+    "The buy": ("budget", "tax_rate", "return_rate"),
+    "Your season": ("season_start", "season_length", "sale_weeks", "markdowns"),
+    "Demand and prices": ("forecast_error", "walk_away", "pricing"),
+}
+PAPER = "The paper's model"
+
+# The headings under which the others fold away. Only the paper's workbook shows PAPER.
+FOLDED = {
+    "Size of the range": ("min_options", "max_options"),
+    "Your sale and leftovers": (
+        "markdown_lift", "markdown_clears", "markdown_take_up", "salvage_rate",
+    ),
+    "Repeats and stores": ("repeat_again", "read_weeks", "read_reveals", "store_cycle"),
+    "Your shoppers": ("stay_in_nest", "units_lost_at_10pct"),
+    "Prices": ("max_price_change", "price_points", "price_endings", "net_price_factor"),
+    "Risk": ("shared_error", "switch_when_sold_out", "seasons"),
+    "Reading your sales": (
+        "headers", "line_types", "currency", "missing_rows", "repeated_rows", "period_length",
+        "holdout",
+    ),
+    PAPER: (
+        "customers", "mu1", "mu2", "v0", "price_sensitivity", "method", "demand", "unit_margin",
+        "share_basis",
+    ),
+    "The add-in": ("time_limit", "gap_limit", "needs_version"),
+}  # fmt: skip

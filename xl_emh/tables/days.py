@@ -1,0 +1,26 @@
+"""A single date that she has typed, where no column of others says how to read it."""
+
+from datetime import date, timedelta
+
+from xl_emh.tables.values.dates import DATE, NUMERIC_DATE, dated, period
+
+_DAY_ZERO = date(1899, 12, 30)
+_SERIALS = range(25_569, 73_051)  # 1970 to 2099
+
+
+def read_date(tidy: str) -> date | None:
+    """A formula receives a date as its serial number. None unless there is just one reading.
+
+    >>> read_date("46237") == read_date("3 Aug 2026"), read_date("24/08/2026"), read_date("3/8/26")
+    (True, datetime.date(2026, 8, 24), None)
+    """
+    found = period(tidy)
+    if found is None:
+        return None
+    if found.kind == "number" and int(found.key[0]) in _SERIALS:
+        return _DAY_ZERO + timedelta(int(found.key[0]))
+    readings = {found} if found.kind == DATE else set()
+    if found.kind == NUMERIC_DATE:
+        first, second, year = map(int, found.key)
+        readings = set(filter(None, [dated(year, first, second), dated(year, second, first)]))
+    return date.fromordinal(int(readings.pop().key[0])) if len(readings) == 1 else None
