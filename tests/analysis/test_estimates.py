@@ -78,8 +78,8 @@ def test_a_product_said_to_be_kept_out_by_a_rule_comes_in_without_it():
 
 
 def test_a_long_line_takes_at_most_ten_solves(monkeypatch):
-    plan, solves, solve = explained("budget")[2], [], resolving.solve
-    monkeypatch.setattr(resolving, "solve", lambda problem: solves.append(1) or solve(problem))
+    plan, solves, solve = explained("budget")[2], [], resolving.solve_once
+    monkeypatch.setattr(resolving, "solve_once", lambda problem: solves.append(1) or solve(problem))
     why = by_product(xl_emh.explain(plan))
     assert 6 <= len(solves) <= 10
     assert why.equals(explained("budget")[3])

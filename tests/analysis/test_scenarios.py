@@ -97,8 +97,8 @@ def test_a_buy_that_would_break_the_new_limits_says_so(plan):
 
 
 def test_the_parts_share_one_solve_for_each_scenario_and_leave_her_inputs_alone(monkeypatch):
-    solves, real = [], resolving.solve
-    monkeypatch.setattr(resolving, "solve", lambda problem: solves.append(1) or real(problem))
+    solves, real = [], resolving.solve_once
+    monkeypatch.setattr(resolving, "solve_once", lambda problem: solves.append(1) or real(problem))
     rows = [
         HEADER,
         ["no B", "Supplier", "B", "carry", "never"],

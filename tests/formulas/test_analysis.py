@@ -47,7 +47,7 @@ def test_named_figures_come_bare_and_match_python():
 
 def test_formulas_that_show_parts_of_one_answer_share_its_solves(monkeypatch):
     whole = formula("EMH_WHY"), formula("EMH_SWEEP", "cost", [[20, 25]], "sequin")
-    monkeypatch.setattr(resolving, "solve", None)
+    monkeypatch.setattr(resolving, "solve_once", None)
     assert formula("EMH_WHY", "Adds") == [["Adds"], *([row[3]] for row in whole[0][1:])]
     part = formula("EMH_SWEEP", "cost", [[20], [25], [None]], "sequin", "profit")
     assert part == [[row[1]] for row in whole[1]]

@@ -4,9 +4,9 @@ from decimal import Decimal
 import pytest
 
 from tests.edits import arguments, with_cells, with_settings
+from tests.searches import counted
 from xl_emh import examples, formulas
-from xl_emh.formulas import call, solved
-from xl_emh.planning import plan
+from xl_emh.formulas import call
 
 PAPER = examples.paper()
 
@@ -54,14 +54,42 @@ def test_cells_as_excel_sends_them_give_the_same_plan():
 
 
 def test_formulas_share_a_solve_until_a_cell_changes(monkeypatch):
-    solves, solve = [], plan.solve
-    monkeypatch.setattr(plan, "solve", lambda problem: solves.append(1) or solve(problem))
-    solved.forget()
+    solves = counted(monkeypatch)
     bought(PAPER)
     call("EMH_SUMMARY", *arguments(examples.paper()))
     assert len(solves) == 1
     assert "11" not in bought(with_cells(PAPER, "costs", "cost", {"11": 9}))
     assert len(solves) == 2
+
+
+def test_words_cost_no_search(monkeypatch):
+    def line(words, cost=12):
+        header = ["product", "nest", "price", "cost", "units", "description", "Notes"]
+        rows = [["a", "x", 30, cost, 900, words, words], ["b", "x", 35, 14, 500, "roll", None]]
+        return [header, *rows], None, None, [["budget", 15_000]]
+
+    scenarios = [["scenario", "vary", "value"], ["Dearer", "cost_change_pct", 0.05]]
+    solves = counted(monkeypatch)
+
+    def refresh(tables):
+        before = len(solves)
+        for name, *asked in ("EMH_WHY",), ("EMH_COMPARE",), ("EMH_SCENARIOS", scenarios):
+            assert not call(name, *tables, *asked)[0][0].startswith("Fix")
+        return call("EMH_SOLVE", *tables, "description")[1][0], len(solves) > before
+
+    assert refresh(line("crew")) == ("crew", True)
+    assert refresh(line("crew neck")) == ("crew neck", False)
+    assert refresh(line("crew neck", 12.01)) == ("crew neck", True)
+
+
+def test_a_conflict_is_searched_for_once(monkeypatch):
+    products = [["product", "nest", "price", "cost", "units"], ["a", "x", 30, 12, 900]]
+    limits = [["measure", "min", "max"], ["units", 500, None], ["spend", None, 100]]
+    solves = counted(monkeypatch)
+    faults = [call(name, products, None, limits)[0][0] for name in ("EMH_SOLVE", "EMH_SUMMARY")]
+    assert faults[0] == faults[1]
+    assert faults[0].startswith("Fix")
+    assert len(solves) == 1
 
 
 def test_a_cell_shows_the_first_fault_and_the_warnings_list_shows_all():

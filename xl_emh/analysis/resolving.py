@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from xl_emh.errors import InputError
+from xl_emh.planning.remembered import solve_once
 from xl_emh.rules import ruleset
 from xl_emh.search.problem import Problem, Solution
-from xl_emh.search.solve import solve
 
 # One question may take this many times the `time_limit` of one solve.
 TIME_LIMITS = 3
@@ -39,7 +39,7 @@ class Resolver:
         self.check_time()
         self._solves -= 1
         seconds = min(problem.time_limit, max(self._deadline - time.monotonic(), 1e-3))
-        found = solve(replace(problem, time_limit=seconds, start=start))
+        found = solve_once(replace(problem, time_limit=seconds, start=start))
         if found.timed_out and seconds < problem.time_limit:
             raise OutOfTime  # a search that we interrupted is no evidence
         return found

@@ -8,12 +8,12 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from xl_emh.errors import InputError
 from xl_emh.files import DISK_FULL
+from xl_emh.version import VERSION
 
 _INPUT_HELP = "your line: a workbook, a CSV, or a folder with products.csv and the like"
 _NO_MEMORY = "There is too little memory: close other programs, or give fewer rows at a time."
@@ -78,7 +78,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="xl-emh", description="Which products to carry, at what price, and how many to order."
     )
-    parser.add_argument("--version", action="version", version=f"xl-emh {version('xl-emh')}")
+    parser.add_argument("--version", action="version", version=f"xl-emh {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="command")
 
     def command(name: str, run: str, purpose: str) -> argparse.ArgumentParser:

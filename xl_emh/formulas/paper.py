@@ -13,10 +13,10 @@ from xl_emh.formulas.solved import case_of
 from xl_emh.model.outcome import evaluate
 from xl_emh.model.paper import Assortments
 from xl_emh.planning.own_choice import locked
+from xl_emh.planning.remembered import solve_once
 from xl_emh.rules.prices import price_limits
 from xl_emh.search.emh import refuse_outside_the_paper
 from xl_emh.search.problem import Problem
-from xl_emh.search.solve import solve
 
 _MARGIN = Argument(
     "unit_margin",
@@ -48,13 +48,13 @@ def _own(
 
 
 def _profit(*arguments: Any) -> list[list[float]]:
-    return [[solve(_own(arguments[:4], *arguments[4:])).profit]]
+    return [[solve_once(_own(arguments[:4], *arguments[4:])).profit]]
 
 
 def _column(name: str) -> Callable[..., list[list[float]]]:
     def compute(*arguments: Any) -> list[list[float]]:
         problem = _own(arguments[:4], *arguments[4:])
-        decision = solve(problem).decision
+        decision = solve_once(problem).decision
         column = decision.order if name == "order" else evaluate(problem.line, decision).demand
         return [[value] for value in column]
 
@@ -89,7 +89,7 @@ def _bounds(*arguments: Any) -> list[list[float]]:
 def _best_margin(problem: Problem) -> float:
     _refuse_nothing_on_offer(problem)
     rules = replace(problem.rules, pricing="equal_margin", unit_margin=None)
-    solution = solve(replace(problem, rules=rules))
+    solution = solve_once(replace(problem, rules=rules))
     low, high = price_limits(rules)
     if (low >= high)[rules.must].all():
         raise InputError(

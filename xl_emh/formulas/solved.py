@@ -1,36 +1,32 @@
-"""Formulas with the same tables share one reading and one solve."""
+"""Formulas with the same tables share one reading, and those with the same problem one search."""
 
-from collections import OrderedDict
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
 from xl_emh.formulas.arguments import as_grid, is_blank
+from xl_emh.planning import remembered
 from xl_emh.planning.build import Case, build
-from xl_emh.planning.plan import Plan, make_plan
+from xl_emh.planning.plan import Plan
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.read import read_inputs
 
 _KEPT = 8
-_cases: OrderedDict[str, Case] = OrderedDict()
+
+
+@dataclass(frozen=True)
+class _Tables:
+    """Every cell is in `spelt`, so an edit never meets an old answer. There, 1 is not TRUE."""
+
+    spelt: str
+    grids: tuple[Grid | None, ...] = field(compare=False)
 
 
 def case_of(products: Any, costs: Any, nests: Any, settings: Any) -> Case:
     if isinstance(products, Plan):
         return products.case
-    tables = (
-        as_grid(products),
-        optional_table(costs),
-        optional_table(nests),
-        optional_table(settings),
-    )
-    # Every cell is in the key, so an edit never meets an old answer. In repr, 1 is not TRUE.
-    key = repr(tables)
-    if key not in _cases:
-        _cases[key] = build(read_inputs(*tables))
-        if len(_cases) > _KEPT:
-            _cases.popitem(last=False)
-    _cases.move_to_end(key)
-    return _cases[key]
+    grids = (as_grid(products), *map(optional_table, (costs, nests, settings)))
+    return _case(_Tables(repr(grids), grids))
 
 
 def plan_of(products: Any, costs: Any, nests: Any, settings: Any) -> Plan:
@@ -46,8 +42,16 @@ def optional_table(argument: Any) -> Grid | None:
 
 
 def forget() -> None:
-    _cases.clear()
+    _case.cache_clear()
     _plan.cache_clear()
+    remembered.forget()
 
 
-_plan = lru_cache(maxsize=_KEPT)(make_plan)
+@lru_cache(maxsize=_KEPT)
+def _case(tables: _Tables) -> Case:
+    return build(read_inputs(*tables.grids))
+
+
+@lru_cache(maxsize=_KEPT)
+def _plan(case: Case) -> Plan:
+    return Plan(case, remembered.solve_once(case.problem))

@@ -7,10 +7,10 @@ import numpy as np
 from xl_emh.model.line import Decision, Flags, Line
 from xl_emh.model.outcome import evaluate
 from xl_emh.planning.build import Case
+from xl_emh.planning.remembered import solve_once
 from xl_emh.rules.orders import free_orders, with_best_repeat
 from xl_emh.rules.ruleset import Rules
 from xl_emh.search.problem import Problem, Solution
-from xl_emh.search.solve import solve
 from xl_emh.wording import named
 
 
@@ -95,7 +95,7 @@ def _full_range(problem: Problem, carry: Flags) -> Decision:
         pricing=rules.pricing,
         unit_margin=rules.unit_margin,
     )
-    return solve(replace(problem, rules=pricing_only, method="best")).decision
+    return solve_once(replace(problem, rules=pricing_only, method="best")).decision
 
 
 def _named(case: Case, which: Flags, most: int = 3) -> str:

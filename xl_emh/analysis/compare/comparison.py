@@ -20,9 +20,9 @@ from xl_emh.planning.figures import figures
 from xl_emh.planning.her_plan import HerPlan, cut_pro_rata, her_plan
 from xl_emh.planning.plan import Plan, require_plan
 from xl_emh.planning.reliance import profit_if_nobody_switches
+from xl_emh.planning.remembered import solve_once
 from xl_emh.rules.catalogue import broken
 from xl_emh.search.problem import Solution
-from xl_emh.search.solve import solve
 
 FIGURES = (
     "profit", "gain", "gain_from_range", "gain_from_price", "gain_from_quantity", "spend",
@@ -157,7 +157,7 @@ class Comparison:
         if fits and budget >= her_spend * (1 - _ROUNDING):
             return ours, []
         try:
-            found = solve(replace(with_rules(problem, budget=her_spend), method="best"))
+            found = solve_once(replace(with_rules(problem, budget=her_spend), method="best"))
         except InputError as error:
             return None, [f"We have no plan at your spend. {error.faults[0]}"[: words.LONGEST]]
         notes = []

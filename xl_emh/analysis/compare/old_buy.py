@@ -12,10 +12,10 @@ from xl_emh.errors import InputError
 from xl_emh.model.line import Decision
 from xl_emh.model.outcome import evaluate
 from xl_emh.planning.plan import Plan
+from xl_emh.planning.remembered import solve_once
 from xl_emh.rules.catalogue import broken
 from xl_emh.rules.orders import with_best_repeat
 from xl_emh.search.problem import Problem
-from xl_emh.search.solve import solve
 
 # A share of profit that is far below the error of any forecast.
 _NEAR_TIE = 1e-3
@@ -59,6 +59,6 @@ def _with_allowed_repeats(problem: Problem, old: Decision) -> Decision:
     orders = np.where(old.carry, old.order, np.nan)
     locks = {"must": old.carry, "never": ~old.carry, "set_price": old.price, "set_order": orders}
     try:
-        return solve(with_rules(problem, **locks)).decision
+        return solve_once(with_rules(problem, **locks)).decision
     except InputError:
         return old

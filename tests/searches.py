@@ -1,0 +1,13 @@
+"""Counting the searches that a question starts."""
+
+from xl_emh.formulas import solved
+from xl_emh.planning import remembered
+
+
+def counted(monkeypatch, afresh=True):
+    """A list that gains each problem that is searched from now on."""
+    problems, solve = [], remembered.solve
+    monkeypatch.setattr(remembered, "solve", lambda one: problems.append(one) or solve(one))
+    if afresh:
+        solved.forget()
+    return problems
