@@ -29,7 +29,8 @@ from tests.tables.samples import (
 )
 from xl_emh.tables.history import read_actuals, read_history
 from xl_emh.tables.read import read_inputs
-from xl_emh.tables.schema.columns import BY_PRODUCT, HISTORY, NESTS
+from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
+from xl_emh.tables.schema.sales import HISTORY
 from xl_emh.tables.schema.settings import SETTINGS
 
 NUMBERS = [0, -0.0, 1, -1, 2, 7, 0.5, 0.999, 30, 1e-9, 1e-300, 1e9, 1e15, 1e308, 10**400]

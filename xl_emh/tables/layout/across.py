@@ -7,8 +7,9 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from xl_emh.tables.layout.names import SALES, Match, Rank, any_match
+from xl_emh.tables.layout.names import Match, Rank, any_match
 from xl_emh.tables.layout.qualifiers import is_size
+from xl_emh.tables.schema.tables import TABLES
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.dates import period
 
@@ -16,8 +17,7 @@ from xl_emh.tables.values.dates import period
 Across = dict[int, tuple[str, Match | None]]
 
 # By table: the column that may run across the page, and what the cells under it then hold.
-SPREAD = dict.fromkeys(SALES, ("period", "units"))
-SPREAD |= {"Weeks": ("week", "share"), "Sizes": ("size", "share")}
+SPREAD = {name: table.across for name, table in TABLES.items() if table.across}
 
 _FEWEST_WEEKS = 4
 _OF_PERIODS = re.compile(r"(?:\b(?:date|numeric|number|and|year|fy|month|period|[wpmq])\b ?)+")

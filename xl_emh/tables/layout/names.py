@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 from xl_emh.tables.exports.headers import EXPORTED
 from xl_emh.tables.layout.qualifiers import is_timely, is_whole
-from xl_emh.tables.schema import columns, sales
 from xl_emh.tables.schema.fields import Field
-from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.schema.tables import TABLES
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.cells import normal_name
 from xl_emh.tables.values.numerals import CURRENCY, currency_of
@@ -42,16 +41,7 @@ _PIVOT = re.compile(
 )
 _ID_WORDS = ("id", "code", "no", "nr", "number", "ref")
 _TABLE_NAMES = {
-    "Products": ("products", "product", "linelist"),
-    "Costs": ("costs", "cost"),
-    "Nests": ("nests", "nest", "groups"),
-    "Settings": ("settings", "setting"),
-    "History": ("history", "saleshistory"),
-    "Actuals": ("actuals",),
-    "Limits": ("limits",),
-    "Weeks": ("weeks",),
-    "Sizes": ("sizes", "sizecurves"),
-    "Scenarios": ("scenarios",),
+    normal_name(each): name for name, table in TABLES.items() for each in (name, *table.synonyms)
 }
 
 
@@ -184,7 +174,7 @@ def _spelt(field: Field, rank: Rank) -> list[str]:
     if rank == Rank.SYNONYM:
         return [field.label, *field.synonyms]
     spellings = list(field.loose_synonyms)
-    if field.name in ("product", "style", "store", "nest", "period"):
+    if field.name in ("product", "style", "store", "nest", "period", "supplier"):
         words = _ID_WORDS if field.name in ("product", "style") else (*_ID_WORDS, "name")
         stems = (field.name, field.label, *field.synonyms)
         spellings += [f"{stem} {word}" for stem in stems for word in words]
@@ -210,8 +200,7 @@ def _takes_scale(field: Field, words: str) -> bool:
 
 def table_named(name: str) -> str | None:
     """The table that a sheet, a file or an Excel Table of this name holds."""
-    plain = normal_name(name).removeprefix("tbl")
-    return next((table for table, names in _TABLE_NAMES.items() if plain in names), None)
+    return _TABLE_NAMES.get(normal_name(name).removeprefix("tbl"))
 
 
 def brackets(text: str) -> list[str]:
@@ -254,18 +243,6 @@ def refusal(match: Match) -> str:
     )
 
 
-# mu2 belongs to a nest, but one flat table must be able to hold it.
-NAMES = {
-    "Products": Names(columns.BY_PRODUCT | {"mu2": columns.MU2}),
-    "Costs": Names(columns.COSTS | columns.FITTED),
-    "Nests": Names(columns.NESTS),
-    "History": Names(sales.HISTORY | {"style": columns.PRODUCTS["style"]}),
-    "Actuals": Names(sales.ACTUALS | {"style": columns.PRODUCTS["style"]}),
-    "Settings": Names(SETTINGS),
-    "Limits": Names(columns.LIMITS),
-    "Weeks": Names(columns.WEEKS),
-    "Sizes": Names(columns.SIZES),
-    "Scenarios": Names(columns.SCENARIOS),
-}
+NAMES = {name: Names(table.fields) for name, table in TABLES.items()}
 EXPORTS = {table: Names(fields) for table, fields in EXPORTED.items()}
 SALES = ("History", "Actuals")

@@ -124,7 +124,9 @@ class Table:
 
     @property
     def key(self) -> str:
-        return "nest" if self.name == "Nests" else "product"
+        return {"Nests": "nest", "Stores": "store", "Suppliers": "supplier"}.get(
+            self.name, "product"
+        )
 
     def place(self, name: str) -> Place:
         if (column := self.columns.get(name)) is None:
