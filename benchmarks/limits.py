@@ -13,11 +13,11 @@ from benchmarks.solving import gap_text, verdict
 from benchmarks.timing import duration, print_table
 from tests.search.referee import Book
 from xl_emh.model.line import Array, Flags
+from xl_emh.search.orders.highs import silence
+from xl_emh.search.orders.offer import Offer
+from xl_emh.search.orders.plan import Draft
+from xl_emh.search.orders.program import ones
 from xl_emh.search.plans import effects
-from xl_emh.search.plans.appraisal import Draft
-from xl_emh.search.plans.highs import silence
-from xl_emh.search.plans.offer import Offer
-from xl_emh.search.plans.program import ones
 from xl_emh.search.problem import Problem, Solution
 from xl_emh.search.rows import CARRIED, ORDER, PRICE, QUANTITIES, RETAIL
 from xl_emh.search.solve import solve, with_implied_rules

@@ -10,6 +10,7 @@ from tests.search.referee import Book
 from tests.search.small_lines import small_problem
 from xl_emh.errors import InputError
 from xl_emh.rules.catalogue import check, implied
+from xl_emh.rules.placed import around_placed_orders
 from xl_emh.rules.ruleset import Rules
 from xl_emh.search.problem import Problem
 
@@ -18,7 +19,9 @@ _ = np.nan
 
 def conflicts(problem):
     try:
-        check(problem.line, implied(problem.line, problem.rules))
+        rules = implied(problem.line, problem.rules)
+        placed = rules.placed and problem.line.demand != "approx"
+        check(problem.line, around_placed_orders(problem.line, rules) if placed else rules)
     except InputError as error:
         return list(error.faults)
     return []

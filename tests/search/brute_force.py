@@ -12,7 +12,7 @@ import numpy as np
 
 from tests.search.limited import Mixes
 from tests.search.orders import best_orders, ceiling
-from tests.search.referee import Book, demand, earnings
+from tests.search.referee import Book, demand, earnings, ticket_share
 from xl_emh.model.line import Decision
 
 MOST_LISTED = 60_000
@@ -92,7 +92,7 @@ def _axes(book):
     for style, members in enumerate(book.styles):
         low, high = book.limits[style]
         cost = line.cost[members].mean()
-        top = max(choke[members].max(), 1.5 * cost / line.net_price_factor, low) + 2
+        top = max(choke[members].max(), 1.5 * cost / ticket_share(line), low) + 2
         high = high if np.isfinite(high) else top
         prices = np.linspace(low, high, 12)
         if book.stepped and low < high:
@@ -101,7 +101,7 @@ def _axes(book):
         if rules.pricing == "free":
             marks[style] = list(prices)
             continue
-        margins = prices * line.net_price_factor - cost
+        margins = prices * ticket_share(line) - cost
         axis = line.nest[members[0]] if rules.pricing == "nest_margin" else 0
         marks[axis] += list(margins[margins > 0] / (cost if rules.pricing == "markup" else 1))
     axes = [np.unique(each) for each in marks]
@@ -117,13 +117,13 @@ def _starts(book, axes, count):
     grid = np.stack([np.quantile(axis, along) for axis in axes], axis=1)
     if len(axes) == 1:
         return grid
-    margin = np.geomspace(0.7, 10, count)[:, None] * line.mu1 * line.net_price_factor
+    margin = np.geomspace(0.7, 10, count)[:, None] * line.mu1 * ticket_share(line)
     if book.rules.pricing == "nest_margin":
         return np.vstack([grid[::3], margin / line.beta.mean() + np.zeros(len(axes))])
     cost, beta = (
         np.array([each[s].mean() for s in book.styles]) for each in (line.cost, line.beta)
     )
-    return np.vstack([grid[::3], _held(book, (cost + margin / beta) / line.net_price_factor)])
+    return np.vstack([grid[::3], _held(book, (cost + margin / beta) / ticket_share(line))])
 
 
 def _held(book, levers):

@@ -1,5 +1,6 @@
 """A second reading of the model and the rules. It shares no code with the package's."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -86,9 +87,18 @@ def fractile_stock(form, mean, error, chance):
     return high.reshape(guess.shape)
 
 
+def ticket_share(line):
+    """The net share of a ticket before promotions, which is one for the line."""
+    return np.mean(line.net_price_factor / line.promoted_price)
+
+
+def net_price(line, j, price):
+    return (line.net_price_factor + np.zeros(len(line)))[j] * price
+
+
 def earnings(line, j, mean, price, order):
     """Profit of the carried products `j` at these ticket prices and orders."""
-    net, cost, salvage = line.net_price_factor * price, line.cost[j], line.salvage[j]
+    net, cost, salvage = net_price(line, j, price), line.cost[j], line.salvage[j]
     error, stock = line.forecast_error[j], order + line.on_hand[j]
     profit = net * stock - (net - salvage) * leftover(line.demand, mean, error, stock)
     profit = profit - cost * order
@@ -115,8 +125,9 @@ def profit_of(line, decision):
 
 def limit_terms(line, limit, j, mean, price, order):
     """What the carried members `j` add to a limit's figure, and to its divisor if it has one."""
-    net, stock = line.net_price_factor * price, order + line.on_hand[j]
+    net, stock = net_price(line, j, price), order + line.on_hand[j]
     if limit.measure == "intake_margin_pct":
+        net = net / (line.promoted_price + np.zeros(len(line)))[j]
         return np.array([stock * (net - line.cost[j]), stock * net])
     if limit.measure == "revenue":
         left = np.where(stock > 0, leftover(line.demand, mean, line.forecast_error[j], stock), 0)
@@ -137,6 +148,15 @@ def limit_holds(limit, total, divisor, bought, slack):
     return excused | (enough & (value <= limit.high + slack * abs(limit.high)))
 
 
+def _after_placing(rules, never):
+    """Once every order is locked, no rule on orders, options or totals can refuse the buy."""
+    if never.all():
+        return rules
+    names = ("min_order", "max_order", "pack_size", "nest_min_options", "nest_max_options")
+    blanks = {name: np.nan * getattr(rules, name) for name in names}
+    return replace(rules, **blanks, min_options=None, max_options=None, budget=None, limits=())
+
+
 class Book:
     """The rules of one problem, read one product and one style at a time."""
 
@@ -145,6 +165,8 @@ class Book:
         self.size = len(line)
         self.must = rules.must | (~rules.never & ((line.on_hand > 0) | (rules.set_order > 0)))
         self.never = rules.never | (~self.must & (rules.set_order == 0))
+        if line.demand != "approx" and (rules.set_order[~self.never] >= 0).all():
+            self.rules = rules = _after_placing(rules, self.never)
         styles = {}
         for j in np.flatnonzero(~self.never):
             styles.setdefault(rules.style[j] if rules.style[j] >= 0 else -1 - j, []).append(j)
@@ -237,7 +259,7 @@ class Book:
         line, pricing = self.line, self.rules.pricing
         price = np.ones((len(levers), self.size))
         for style, members in enumerate(self.styles):
-            cost, factor = line.cost[members].mean(), line.net_price_factor
+            cost, factor = line.cost[members].mean(), ticket_share(line)
             if pricing == "free":
                 target = levers[:, style]
             elif pricing == "fixed":
@@ -331,10 +353,10 @@ class Book:
             cost, blur = line.cost[members].mean(), 1e-8 * shown
             if shown < high * (1 - SLACK):
                 rows.append(weights)
-                tops.append((above + blur) * line.net_price_factor - cost)
+                tops.append((above + blur) * ticket_share(line) - cost)
             if shown > low * (1 + SLACK):
                 rows.append(-weights)
-                tops.append(cost - (below - blur) * line.net_price_factor)
+                tops.append(cost - (below - blur) * ticket_share(line))
         return linprog(rows[0], A_ub=np.array(rows), b_ub=tops).success
 
 

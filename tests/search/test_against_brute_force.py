@@ -8,7 +8,7 @@ from tests.lines import paper_line
 from tests.search.blindfold import blindfolded_bound
 from tests.search.brute_force import brute_force
 from tests.search.referee import Book, fractile_stock, leftover
-from tests.search.small_lines import PRICINGS, small_problem
+from tests.search.small_lines import PRICINGS, limited_problem, small_problem
 from tests.search.verdict import ROUNDING, below, judged
 from xl_emh.rules.ruleset import Rules
 from xl_emh.search.bound import price_ranges
@@ -105,3 +105,13 @@ def test_the_referee_sees_each_kind_of_broken_rule():
     assert "must, never and option counts" in broken(
         carry=np.ones(12, bool), price=line.cost + 6.99
     )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_promotions_give_each_product_a_net_price_of_its_own(seed):
+    problem = replace(limited_problem(seed, size=3), time_limit=PATIENCE)
+    promoted = np.random.default_rng(seed).uniform(0.75, 1, 3)
+    net = problem.line.net_price_factor * promoted
+    line = replace(problem.line, promoted_price=promoted, net_price_factor=net)
+    problem = replace(problem, line=line, gap_limit=1e-6)
+    assert judged(problem, brute_force(problem))[1] == []

@@ -9,8 +9,8 @@ from tests.search.stockings import listed_orders, model_profit, random_terms
 from xl_emh.model.stock.terms import Charges
 from xl_emh.rules.orders import best_buy
 from xl_emh.rules.ruleset import Rules
-from xl_emh.search.plans.offer import Offer
-from xl_emh.search.plans.ordering import best_orders
+from xl_emh.search.orders.offer import Offer
+from xl_emh.search.orders.ordering import best_orders
 from xl_emh.search.problem import Problem
 from xl_emh.search.space import space_of
 

@@ -18,7 +18,11 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Limit:
-    """`low` <= the measure over `members` <= `high`. The last four fields only name it."""
+    """`low` <= the measure over `members` <= `high`. `by` to `place` only name it.
+
+    Spend and units count the first orders of `members` and the expected repeats of `repeaters`.
+    If those are not given, spend counts the members' own repeats, and units count none.
+    """
 
     measure: Measure
     members: Index
@@ -30,6 +34,14 @@ class Limit:
     name: str = ""
     column: str = ""  # for "column": her header
     place: str = ""  # where she typed it, such as "Limits, row 7"
+    repeaters: Index | None = None
+
+    @property
+    def repeating(self) -> Index:
+        """The products whose expected repeats count."""
+        if self.repeaters is not None and self.measure in ("spend", "units"):
+            return self.repeaters
+        return self.members if self.measure == "spend" else self.members[:0]
 
     @property
     def label(self) -> str:
@@ -53,18 +65,19 @@ class Limit:
         order, ticket = decision.order[at], decision.price[at]
         if self.measure == "intake_margin_pct":
             stock = order + line.on_hand[at]
-            worth = line.net_price_factor * float(stock @ ticket)
+            worth = float(stock @ (line.ticket_factor * decision.price)[at])
             return 1 - float(stock @ line.cost[at]) / worth if worth > 0 else np.nan
         if self.per_unit is not None:
             return float(self.per_unit[carried] @ order)
         by_product = {
-            "spend": outcome.spend[at] + outcome.reserve[at],
+            "spend": outcome.spend[at],
             "units": order,
             "options": np.ones(len(at)),
             "retail": order * ticket,
             "revenue": outcome.revenue[at],
         }
-        return float(by_product[self.measure].sum())
+        repeats = outcome.reserve if self.measure == "spend" else outcome.repeat_units
+        return float(by_product[self.measure].sum() + repeats[self.repeating].sum())
 
     def holds(self, line: Line, decision: Decision, outcome: Outcome) -> bool:
         value = self.value(line, decision, outcome)
@@ -77,4 +90,5 @@ class Limit:
         members = places[self.members]
         order = np.argsort(members)
         per_unit = None if self.per_unit is None else self.per_unit[order]
-        return replace(self, members=members[order], per_unit=per_unit)
+        repeaters = None if self.repeaters is None else np.sort(places[self.repeaters])
+        return replace(self, members=members[order], per_unit=per_unit, repeaters=repeaters)

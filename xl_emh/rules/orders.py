@@ -46,7 +46,7 @@ def value_buy(
 def free_orders(line: Line, carry: Flags, price: Array) -> Array:
     """The orders that earn most at this range and these prices, with no rule on them."""
     terms, order = line.terms.take(carry), np.zeros(len(line))
-    mean, net = mean_demand(line, carry, price)[carry], line.net_price_factor * price[carry]
+    mean, net = mean_demand(line, carry, price)[carry], (line.net_price_factor * price)[carry]
     stock = terms.model.best_stock(terms, mean * terms.kept, net, terms.cost)
     order[carry] = np.maximum(np.where(net > terms.cost, stock, 0), terms.least) - terms.on_hand
     return np.maximum(order, 0)
@@ -57,6 +57,6 @@ def with_best_repeat(line: Line, decision: Decision, charge: float = 0.0) -> Dec
     at, repeat = decision.carry & line.terms.repeats, np.zeros(len(line))
     terms = line.terms.take(at).within(decision.order[at], decision.order[at])
     mean = mean_demand(line, decision.carry, decision.price)[at]
-    net = line.net_price_factor * decision.price[at]
+    net = (line.net_price_factor * decision.price)[at]
     repeat[at] = best_buy(terms, mean, net, Charges.on_spend(terms, charge)).repeat
     return replace(decision, repeat=repeat)

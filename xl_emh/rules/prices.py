@@ -119,7 +119,9 @@ class PriceRule:
         def style_mean(values: Array) -> Array:
             return (np.bincount(everyone, values) / np.bincount(everyone))[everyone[kept]]
 
-        factor, zeros = line.net_price_factor, np.zeros(len(kept))
+        # A margin is on the full ticket, before any promotion.
+        factor = style_mean(np.broadcast_to(line.ticket_factor, len(line)))
+        zeros = np.zeros(len(kept))
         base, slope, lever = style_mean(line.cost) / factor, zeros + 1 / factor, nest * 0
         if rules.pricing == "fixed":
             base, slope = np.nan_to_num(style_mean(rules.price)), zeros

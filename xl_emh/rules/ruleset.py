@@ -58,6 +58,11 @@ class Rules:
         return cls(**unset | rules)
 
     @property
+    def placed(self) -> bool:
+        """Whether every order is locked, so that the buy is a fact."""
+        return not (self.never.all() or np.isnan(self.set_order[~self.never]).any())
+
+    @property
     def shapes_orders(self) -> bool:
         """Whether any rule can move an order away from the newsvendor's."""
         unset = all(np.isnan(getattr(self, name)[~self.never]).all() for name in ORDER_RULES)

@@ -54,26 +54,30 @@ def binds(limit: Limit, plan: Proposal) -> bool:
     if limit.measure == "options":
         return room < 1
     steps = np.abs(_per_unit(limit, plan, value)) * plan.pack[members]
-    return bool(room < steps[plan.carry[members]].max(initial=0) or room <= 0)
+    step = steps[plan.carry[members]].max(initial=0)
+    if plan.decision.repeat[limit.repeating].any():
+        step = max(step, 1.0)  # expected repeats are divisible, and fill a limit to within rounding
+    return bool(room < step or room <= 0)
 
 
 def _per_unit(limit: Limit, plan: Proposal, value: float) -> Array:
     """The most that the total moves for one more unit of each member."""
     line, members = plan.line, limit.members
     ticket, cost = plan.price[members], line.cost[members]
-    net = line.net_price_factor * ticket
     if limit.measure == "intake_margin_pct":
+        net = (line.ticket_factor * plan.price)[members]
         worth = np.nansum(net * (plan.order + line.on_hand)[members])
         return ((1 - value) * net - cost) / max(worth, 1e-300)
     if limit.per_unit is not None:
         return limit.per_unit
+    net = (line.net_price_factor * plan.price)[members]
     return {"spend": cost, "retail": ticket, "revenue": net}.get(limit.measure, np.ones(len(cost)))
 
 
 def _total(name: str, label: str, limit: Limit, lifted: Callable[[Rules], Rules]) -> Rule:
     def members_if(holds: bool, plan: Proposal) -> Flags:
         flags = np.zeros(len(plan.line), bool)
-        flags[limit.members] = holds
+        flags[limit.members] = flags[limit.repeating] = holds
         return flags
 
     def shuts_out(plan: Proposal) -> bool:

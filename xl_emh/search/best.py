@@ -7,9 +7,10 @@ import numpy as np
 
 from xl_emh.model.line import Array, Decision, Flags
 from xl_emh.model.outcome import evaluate
-from xl_emh.search.plans import local, tuning
-from xl_emh.search.plans.appraisal import Plan
-from xl_emh.search.plans.feasibility import is_impossible
+from xl_emh.search import tuning
+from xl_emh.search.orders.feasibility import is_impossible
+from xl_emh.search.orders.plan import Plan
+from xl_emh.search.plans import local
 from xl_emh.search.plans.incumbent import Incumbent
 from xl_emh.search.plans.opening import farthest_plan, first_plan, nearest_plan
 from xl_emh.search.problem import NoPlan, Problem, Solution
@@ -193,7 +194,7 @@ def _with_returns(problem: Problem, space: Space, plan: Plan, found: Solution) -
     returns = np.zeros(len(limits))
     np.add.at(returns, source[source >= 0], plan.multipliers[source >= 0])
     ticket = np.nan_to_num(found.decision.price)
-    worth = (found.decision.order + line.on_hand) * line.net_price_factor * ticket
+    worth = (found.decision.order + line.on_hand) * line.ticket_factor * ticket
     for place, limit in enumerate(limits):
         if limit.measure == "intake_margin_pct":
             returns[place] *= worth[limit.members].sum()

@@ -113,18 +113,27 @@ def rows_of(line: Line, rules: Rules, kept: Index, surely_bought: Flags) -> Limi
     step = np.nan_to_num(rules.pack_size, nan=float(line.demand == "discrete"))
     uses: list[tuple[Index, Array]] = []
     members, facts = [], []
+    offered_repeat = (place >= 0) & (np.broadcast_to(line.repeat_kind, len(line)) >= 0)
     for source, limit in _all_limits(rules, kept):
         inside = place[limit.members] >= 0
         places = place[limit.members[inside]]
+        repeating = limit.repeating[offered_repeat[limit.repeating]]
+        by_repeat = line.repeat_cost[repeating] if limit.measure == "spend" else 1 + 0.0 * repeating
         for sign, figure in ((1, limit.high), (-1, limit.low)):
             if not np.isfinite(figure):
                 continue
-            figure = _in_whole_packs(line, limit, step, inside, figure, sign)
+            if not repeating.size:
+                figure = _in_whole_packs(line, limit, step, inside, figure, sign)
             terms, allowed = _terms(line, limit, figure + sign * LAST_DIGIT * abs(figure))
-            columns = np.concatenate([quantity * size + places for quantity in terms])
-            uses.append((columns, sign * np.concatenate([t[inside] for t in terms.values()])))
-            members.append((places, np.ones(len(places))))
+            columns = [quantity * size + places for quantity in terms]
+            columns.append(REPEAT * size + place[repeating])
+            values = [*(each[inside] for each in terms.values()), by_repeat]
+            uses.append((np.concatenate(columns), sign * np.concatenate(values)))
             optional = sign < 0 and limit.if_bought and not surely_bought[limit.members].any()
+            # Only a first order switches a minimum on.
+            apart = limit.repeaters is not None and not optional
+            counted = np.union1d(places, place[repeating]) if apart else places
+            members.append((counted, np.ones(len(counted))))
             scale = abs(allowed) or _typical_spend(line, limit.members[inside], limit.measure)
             facts.append((sign * allowed, optional, sign < 0, source, scale))
     allowed_, if_bought, is_min, sources, scales = np.array(facts, float).reshape(-1, 5).T
@@ -174,12 +183,11 @@ def _terms(line: Line, limit: Limit, figure: float) -> tuple[dict[int, Array], f
     cost, ones = line.cost[members], np.ones(len(members))
     if limit.measure == "intake_margin_pct":
         # A margin of m holds where the stock's cost is 1 - m of its worth at the net price.
-        worth, on_hand = (1 - figure) * line.net_price_factor * ones, line.on_hand[members]
+        worth = (1 - figure) * np.broadcast_to(line.ticket_factor, len(line))[members]
+        on_hand = line.on_hand[members]
         return {CARRIED: -cost * on_hand, PRICE: worth * on_hand, ORDER: -cost, RETAIL: worth}, 0.0
-    if limit.measure == "spend":
-        repeats = np.broadcast_to(line.repeat_kind, len(line))[members] >= 0
-        return {ORDER: cost, REPEAT: repeats * line.repeat_cost[members]}, figure
     by_measure = {
+        "spend": {ORDER: cost},
         "units": {ORDER: ones},
         "options": {CARRIED: ones},
         "retail": {RETAIL: ones},

@@ -8,6 +8,7 @@ import numpy as np
 from xl_emh.model.line import Decision, Index
 from xl_emh.rules.catalogue import check, implied
 from xl_emh.rules.conflicts.limits import limit_conflicts
+from xl_emh.rules.placed import around_placed_orders, without_limits_on_prices
 from xl_emh.search.best import best_plan, impossible, nearest
 from xl_emh.search.emh import heuristic_plan
 from xl_emh.search.problem import NoPlan, Problem, Solution
@@ -24,10 +25,22 @@ def solve(problem: Problem) -> Solution:
     ready = _reordered(with_implied_rules(problem), products, nests)
     if ready.method == "emh":
         solution = heuristic_plan(ready)
+    elif ready.rules.placed and ready.line.demand != "approx":
+        solution = _of_placed_buy(ready)
     else:
         check(ready.line, ready.rules)
         solution = _best_or_conflicts(ready)
     return _in_order(solution, np.argsort(products))
+
+
+def _of_placed_buy(problem: Problem) -> Solution:
+    """Only prices and repeats are left to choose, and no limit may stand in the way of a plan."""
+    rules = around_placed_orders(problem.line, problem.rules)
+    check(problem.line, rules)
+    try:
+        return best_plan(replace(problem, rules=rules))
+    except NoPlan:
+        return best_plan(replace(problem, rules=without_limits_on_prices(rules)))
 
 
 def _best_or_conflicts(problem: Problem) -> Solution:

@@ -12,9 +12,9 @@ import numpy as np
 from xl_emh.model.line import Array, Flags, Index
 from xl_emh.rules.orders import Stocking
 from xl_emh.rules.prices import PriceRule
-from xl_emh.search.plans.tuning import PENALTY
 from xl_emh.search.problem import NoPlan, Problem
 from xl_emh.search.rows import BUDGET, LAST_DIGIT, LimitRows, rows_of
+from xl_emh.search.tuning import PENALTY
 
 NO_PLAN = "No plan can keep all of the rules. Loosen the budget, the option counts or the locks."
 # This many times μ1 / β above any sensible price, a product's share is below e^-40.
@@ -33,7 +33,7 @@ class Space:
     decay: Array
     reach: Array  # units sold for a share of 1
     log_v0: float
-    factor: float
+    factor: Array  # the share of the ticket that a sale brings in
     line_cost: Array
     stocking: Stocking
     pricing: PriceRule
@@ -179,6 +179,7 @@ def space_of(problem: Problem) -> Space | None:
     """None where no product can be carried."""
     line, rules = problem.line, problem.rules
     stocking = Stocking.of(line, rules)
+    factor = np.broadcast_to(line.net_price_factor, len(line))
     budget = np.inf if rules.budget is None else rules.budget * (1 + LAST_DIGIT)
     usable = ~rules.never & (stocking.low <= stocking.high)
     usable &= (stocking.low * line.cost <= budget) & ~(rules.nest_max_options[line.nest] < 1)
@@ -186,7 +187,7 @@ def space_of(problem: Problem) -> Space | None:
         some = np.flatnonzero(usable)
         rule = PriceRule.of(line, rules, some, line.nest[some])
         dearest = np.where(rule.slope > 0, rule.high, rule.settle(rule.base))
-        usable[some] = dearest * line.net_price_factor >= line.cost[some] * (1 - 1e-12)
+        usable[some] = dearest * factor[some] >= line.cost[some] * (1 - 1e-12)
     offered = np.bincount(line.nest[usable], minlength=len(line.nests))
     short = (offered < rules.nest_min_options).any() or offered.sum() < (rules.min_options or 0)
     if short or (rules.must & ~usable).any():
@@ -202,7 +203,7 @@ def space_of(problem: Problem) -> Space | None:
     nests, starts, nest = np.unique(line.nest[kept], return_index=True, return_inverse=True)
     pricing = PriceRule.of(line, rules, kept, nest)
     alpha, beta, mu2 = line.alpha[kept], line.beta[kept], line.mu2[line.nest[kept]]
-    sensible = np.maximum(line.cost[kept], line.salvage[kept]) / line.net_price_factor
+    sensible = np.maximum(line.cost[kept], line.salvage[kept]) / factor[kept]
     sensible = np.maximum(sensible, (alpha - line.mu1 * np.log(line.v0)) / beta)
     choke = np.zeros(len(kept))
     np.maximum.at(choke, pricing.style, sensible + _CHOKE * line.mu1 / beta)
@@ -219,7 +220,7 @@ def space_of(problem: Problem) -> Space | None:
         decay=beta / mu2,
         reach=line.customers * line.units_per_choice[kept],
         log_v0=float(np.log(line.v0)),
-        factor=line.net_price_factor,
+        factor=factor[kept],
         line_cost=line.line_cost[kept],
         stocking=stocking.take(kept),
         pricing=pricing,

@@ -1,4 +1,4 @@
-"""The values that set the proof's speed. The bound is valid whatever they are.
+"""The values that set the search's speed. No value here can make a plan or a bound wrong.
 
 Sizes and work are counted in array entries, so that no answer depends on the clock.
 """
@@ -24,7 +24,7 @@ ALLOWANCE_PRODUCTS = 30  # under nest_margin, that much for each so many product
 REDRAWN_WORK = 2  # times dearer, where each step of a charge draws every piece of a price again
 GRACE, GRACE_PRODUCTS = 200_000, 2_000  # the work that is done even out of time, on such a line
 # The bound that stands in while the search's is this much too high.
-FAR_OFF, LEVER_HALVINGS, RATIO_STEPS, MOST_SEATS = 0.02, 600, 7, 8
+FAR_OFF, LEVER_HALVINGS, DINKELBACH_STEPS, MOST_SEATS = 0.02, 600, 7, 8
 FINEST_SLICE = 1e-3  # of the lever, as a fall in log weight
 
 # Ranges, in logs. The first parts are finest around a good plan, and grow away from it.
@@ -37,7 +37,7 @@ VAST_FALL = 1.5  # while a lever moves weights this far, nothing else is worth n
 SATURATED = 3.0  # a wider range adds no more error
 # The first breakpoints of a free price, as falls in weight. A small line can afford more.
 BREAKPOINTS = (-2, -0.8, -0.2, 0.2, 0.8, 2.2)
-FINE_BREAKPOINTS, FEW_PRODUCTS = (-2, -0.8, -0.25, -0.06, 0.06, 0.25, 0.8, 2, 4), 24
+FINE_BREAKPOINTS, FINE_PRODUCTS = (-2, -0.8, -0.25, -0.06, 0.06, 0.25, 0.8, 2, 4), 24
 # A style whose members answer differently to price is bounded badly on wide pieces.
 FAR_BREAKPOINTS = (-3, -2, -1.3, -0.7, -0.35, -0.1, 0.1, 0.35, 0.7, 1.3, 2, 2.8, 3.6, 4.5, 6, 9, 16)
 
@@ -48,6 +48,7 @@ FEW_CONSTRAINTS, FEW_ON_A_SMALL_LINE, SMALL_LINE = 5, 40, 15
 MOST_STEPS, PIVOTS_BY_MULTIPLIER = 12, 8
 WORTH_A_STEP = 0.25  # the share of a box's excess that better multipliers must promise
 IDLE_FALL = 0.2  # a round that takes less of the excess is idle
+USUAL_REPEAT = 0.2  # as a share of the first order
 FIRST_CHARGE = 0.3  # the scale of a limit's multiplier, as a share of its members' spend
 
 # The smooth likeness of the bound: its log weights about a plan's, and its orders as multiples.
@@ -64,3 +65,52 @@ STUCK_ROUNDS = 3  # idle rounds, after which a box is split on a yes or a no
 ORDER_STAKE = 0.5  # the share of the excess that must turn on an order; less when idle
 TIGHT_GAP = 1e-4  # a proof to within this will need every such decision sooner or later
 SUGGESTED_ROWS = 200  # of the plans that one round hands to the local search
+
+# The local search.
+FINE_GAP = 1e-4  # a gap below this asks for the very best plan, and not only a good one
+WIDEST_GAP = 1e-3  # plans are sought as for this gap, even when the proof is asked for less
+ORDER_GAP = 1 / 30  # the share of the gap that orders may fall short by
+LAST_ORDER_GAP = 1e-6  # the share of the profit that the last orders may fall short by
+ROUGH = 1e-4  # the accuracy of a first appraisal
+ENOUGH = 1e-5  # a move that gains less than this share of the worth ends a local search
+MOST_TURNS = 40  # of a local search
+# The first step of the levers, in units of their scale: from cold, from a suggestion, from a start.
+COLD_REACH, SUGGESTED_REACH, WARM_REACH = 0.5, 0.2, 0.05
+FEW_LEVERS, FEW_PRODUCTS, MANY_PRODUCTS = 15, 16, 400
+# After so many turns one way, a lever strides so many steps, and the range gets so many moves.
+RIDGE_TURNS, RIDGE_STRIDE, RIDGE_RANGES = 3, 5, 3
+RIVAL_BEHIND = 0.02  # other whole orders this share behind may still lead once they are repriced
+MOST_CHARGES = 60  # tried for a budget
+
+# Fractional orders under limits.
+MOST_APPRAISALS = 4  # drafts of one batch that get a linear program
+MOST_PRICINGS = 12  # linear programs for one draft
+# Columns lie these shares of the stock on either side of a guess, and then of a better one.
+COARSE_STEPS, FINE_STEPS = (0.02, 0.07, 0.2, 0.5), (0.005,)
+PENALTY = 1e3  # breaking a row by its whole size costs this many times the line's money
+
+# Whole orders.
+BRANCHES = 3  # how often both an order and none are tried
+PACK_MOVES = 3  # packs by which an exchange may move an order
+EXCHANGE_CANDIDATES = 80  # moves whose pairs are compared
+EXCHANGES, EXCHANGES_PER_ROW = 20, 6
+FINES = (2.0, 1.3, 1.1, 1.6)  # times a row's multiplier: where each pass of exchanges begins
+LEAST_FINE, FINE_GROWTH = 1e-7, 2.0  # the first is a share of the row's penalty
+LISTED_BUYS, MOST_NODES = 150, 500  # on each side of the orders, and nodes, in an integer program
+MARGIN_TRIES = 4  # at keeping a row that divisible orders overshoot
+
+# Ranges under limits.
+RANGE_CORE, RANGE_NODES = 15, 200  # products that an integer program may change, and its nodes
+RANGE_BLOCK = 140  # products in one such program
+OPEN_SHARE = 0.3  # of a large line, whose range a linear program may change
+ROUGH_RANGES = 2  # linear programs that lead the way before the first appraisal
+RANGE_GAIN = 2e-4  # a change of range that gains or promised less than this share is the last
+# Limits that cost this share of the worth get more starts, at these multiples of the plain levers.
+COSTLY_LIMITS, LIMITED_LEVERS = 0.05, (1.25, 1.6)
+
+# Where the first search ends outside the limits.
+OTHER_LEVERS = (1.0, 0.5, 2.0)  # times the plain levers
+RATIO_STEPS, RATIO_GAIN = 8, 1e-4  # towards the best intake margin, while each gains this much
+FIRMNESS = 1e3  # how much more a row that may not give way counts than one that may
+
+MOST_REPRICED, REPRICING_STEPS = 80, 30  # figures of a plan that are moved together, and how often

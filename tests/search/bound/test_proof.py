@@ -1,4 +1,5 @@
 import ast
+import re
 from dataclasses import replace
 from functools import cache
 from itertools import product
@@ -18,12 +19,12 @@ from xl_emh.model.line import Decision
 from xl_emh.planning.build import build
 from xl_emh.rules.limit import Limit
 from xl_emh.rules.ruleset import Rules
-from xl_emh.search import bound, tuning
+from xl_emh.search import bound, orders, tuning
 from xl_emh.search.bound import splits
 from xl_emh.search.bound.constraints import Domain
 from xl_emh.search.bound.splits import Split
 from xl_emh.search.bound.tree import Proposal
-from xl_emh.search.plans.appraisal import Draft
+from xl_emh.search.orders.plan import Draft
 from xl_emh.search.problem import Problem
 from xl_emh.search.solve import solve, with_implied_rules
 from xl_emh.search.space import space_of
@@ -120,11 +121,12 @@ def test_reckless_steering_cannot_bring_the_bound_below_the_best_plan(seed):
     assert not below(blindfolded_bound(problem, rival.profit, 40, Reckless), rival.profit, 1e-7)
 
 
-def test_nothing_that_the_bound_rests_on_imports_from_steering():
-    for path in Path(bound.__file__).parent.glob("*.py"):
+@pytest.mark.parametrize("folder", [bound, orders])
+def test_nothing_that_the_bound_rests_on_imports_what_only_speeds_it(folder):
+    for path in Path(folder.__file__).parent.glob("*.py"):
         nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
         imports = [ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)]
-        assert not [line for line in imports if "steering" in line], path.name
+        assert not [line for line in imports if re.search("steering|plans", line)], path.name
 
 
 def bound_with_no_plan_known(problem, patience=300):

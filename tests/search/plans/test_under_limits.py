@@ -1,4 +1,3 @@
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from tests.search.verdict import judged, plan_faults
 from xl_emh.rules.limit import Limit
 from xl_emh.search import best
 from xl_emh.search.best import best_plan, impossible, nearest
-from xl_emh.search.plans import highs, opening
+from xl_emh.search.plans import opening
 from xl_emh.search.problem import NoPlan, Problem
 from xl_emh.search.solve import solve
 
@@ -131,10 +130,3 @@ def test_a_plan_that_was_not_found_is_not_said_to_be_impossible(monkeypatch):
     with pytest.raises(NoPlan, match="one may exist") as refusal:
         best_plan(Problem(problem.line, problem.rules))
     assert not refusal.value.proven
-
-
-def test_what_the_integer_solver_prints_goes_nowhere(capfd):
-    with highs.silence():
-        os.write(1, b"chatter")
-    os.write(1, b"plan")
-    assert capfd.readouterr().out == "plan"

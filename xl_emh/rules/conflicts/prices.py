@@ -46,10 +46,11 @@ def price_conflicts(line: Line, rules: Rules) -> list[str]:
 def below_cost(line: Line, rules: Rules) -> tuple[Flags, list[str]]:
     """The products that `approx` cannot carry, and a conflict for each that must be carried."""
     kept, net = np.flatnonzero(~rules.never), np.full(len(line), np.inf)
+    factor = np.broadcast_to(line.net_price_factor, len(line))
     if kept.size:
         rule = PriceRule.of(line, rules, kept, line.nest[kept])
         beyond_every_cost = np.full(rule.levers, 1e6 * (1 + line.cost[kept].max()))
-        net[kept] = line.net_price_factor * rule.prices(beyond_every_cost)
+        net[kept] = factor[kept] * rule.prices(beyond_every_cost)
     barred = net < line.cost * (1 - ROUNDING)
     return barred, each(
         barred & rules.must,
@@ -57,7 +58,7 @@ def below_cost(line: Line, rules: Rules) -> tuple[Flags, list[str]]:
             f"{line.products[j]} must be carried, but its price rules let a sale bring in at most "
             f"{amount(net[j])} against a cost of {amount(line.cost[j])}, and demand approx cannot "
             "value a sale below cost. Allow a price of "
-            f"{amount(rounded_up(line.cost[j] / line.net_price_factor, 2))}, "
+            f"{amount(rounded_up(line.cost[j] / factor[j], 2))}, "
             "or set demand to discrete."
         ),
     )

@@ -60,7 +60,7 @@ def lever_bound(space: Space) -> float:
         total = weight.cumsum(axis=1)
         pull = np.exp((gamma * (peak + np.log(total)) - space.log_v0).clip(max=300))
         earned, nu = pull * (weight * margin).cumsum(axis=1) / total, 0.0
-        for _ in range(tuning.RATIO_STEPS):  # Dinkelbach's method
+        for _ in range(tuning.DINKELBACH_STEPS):  # Dinkelbach's method
             best = np.arange(len(pull)), (earned - nu * pull).argmax(axis=1)
             taken = earned[best] > nu * pull[best]
             before, nu = nu, earned[best] @ taken / (1 + pull[best] @ taken)

@@ -144,7 +144,8 @@ def _of_free_prices(space: Domain, regions: Regions) -> Estimators:
             (high - low)[at],
         )
     if space.stocking.form == "approx":
-        short = space.factor * ranges.price[1] < space.stocking.cost[ranges.product] * (1 - 1e-12)
+        net = space.factor[ranges.product] * ranges.price[1]
+        short = net < space.stocking.cost[ranges.product] * (1 - 1e-12)
         fixed[0][:, short] = _BARRED
 
     def by_row(values: Array, blank: float = 0.0, points: int = 3) -> Array:

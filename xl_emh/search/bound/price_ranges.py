@@ -88,19 +88,21 @@ def _figures(
 ) -> tuple[Array, Array]:
     """By (figure, end of `mean`, envelope); and how loose each envelope is."""
     order, rates = ranges.order.take(each, axis=-1), ranges.rates.take(each, axis=-1)
-    terms, prices = space.stocking.take(ranges.product[each]), ranges.price.take(each, axis=-1)
+    product = ranges.product[each]
+    terms = space.stocking.take(product)
+    net = space.factor[product] * np.vstack([ticket, ranges.price.take(each, axis=-1)])
     rate = dict(zip(space.constraints.metered.tolist(), rates, strict=True))
     if BOUGHT not in rate:
-        return _drawn(space, terms.within(*order), rate, mean, ticket, prices)
+        return _drawn(terms.within(*order), rate, mean, ticket, net)
     # Where being bought is charged, the better of buying some and buying none is convex in demand.
     torn = np.flatnonzero((order[0] == 0) & (order[1] > 0) & (rate[BOUGHT] > 0))
     order[0, torn] = np.maximum(terms.least[torn], TRACE)
-    figures, error = _drawn(space, terms.within(*order), rate, mean, ticket, prices)
+    figures, error = _drawn(terms.within(*order), rate, mean, ticket, net)
     figures[0] -= rate[BOUGHT] * (order[0] > 0)
     if torn.size:
         none = terms.take(torn).within(*np.zeros((2, len(torn))))
         rate = {quantity: values[torn] for quantity, values in rate.items()}
-        other, its_error = _drawn(space, none, rate, mean[:, torn], ticket[torn], prices[:, torn])
+        other, its_error = _drawn(none, rate, mean[:, torn], ticket[torn], net[:, torn])
         lead = other[0] - figures[0][:, torn]
         figures[..., torn] = np.where(lead > 0, other, figures[..., torn])
         kink = np.abs(lead).min(axis=0) * (lead[0] * lead[1] < 0) / 2
@@ -109,9 +111,10 @@ def _figures(
 
 
 def _drawn(
-    space: Domain, terms: Terms, rate: dict[int, Array], mean: Array, ticket: Array, prices: Array
+    terms: Terms, rate: dict[int, Array], mean: Array, ticket: Array, net: Array
 ) -> tuple[Array, Array]:
+    """`net` is what a sale brings in: at the ticket, and then at the two ends of its range."""
     charges, on_price = charges_of(rate, ticket)
-    line = profit_line(terms, mean, space.factor * ticket, charges, space.factor * prices)
+    line = profit_line(terms, mean, net[0], charges, net[1:])
     amounts = (amount(quantity, line, ticket) for quantity in rate)
     return np.array([line.height - on_price, *amounts]), line.looseness

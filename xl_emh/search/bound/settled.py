@@ -7,7 +7,7 @@ import numpy as np
 from xl_emh.model.line import Array
 from xl_emh.search.bound.constraints import Domain
 from xl_emh.search.bound.regions import LIMITS, Regions
-from xl_emh.search.plans.appraisal import Draft, Plan, place_orders
+from xl_emh.search.orders.plan import Draft, Plan, place_orders
 
 
 def settled_boxes(regions: Regions) -> Iterator[int]:

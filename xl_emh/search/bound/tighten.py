@@ -49,7 +49,7 @@ def _fit_prices(space: Domain, regions: Regions) -> Regions:
     lever, price, order = regions.cells.lever, regions.rows.price, regions.rows.order
     alive = (price[0] <= price[1]) & (order[0] <= order[1])
     if space.stocking.form == "approx":
-        alive &= space.factor * price[1] >= space.stocking.cost[product] * (1 - 1e-12)
+        alive &= space.factor[product] * price[1] >= space.stocking.cost[product] * (1 - 1e-12)
     return regions.keeping(lever[0] <= lever[1], alive)[0]
 
 

@@ -22,7 +22,7 @@ from xl_emh.search.bound.root import root
 from xl_emh.search.bound.settled import settled_boxes, solved
 from xl_emh.search.bound.splits import Splits, split
 from xl_emh.search.bound.tighten import tightened
-from xl_emh.search.plans.appraisal import Plan
+from xl_emh.search.orders.plan import Plan
 
 
 class Proposal(NamedTuple):

@@ -20,7 +20,7 @@ def first_twins(space: Space) -> Index:
     rule, size, limits = space.pricing, len(space), space.limits
     bound_to_style = rule.mixed | (rule.free & ~rule.alone)
     facts = [space.nest, space.utility, space.decay, space.reach, space.line_cost, space.must]
-    facts += [rule.low, rule.high, rule.base, rule.slope, space.choke]
+    facts += [rule.low, rule.high, rule.base, rule.slope, space.choke, space.factor]
     facts += [np.where(bound_to_style, rule.style, -1)]
     facts += [each for each in vars(space.stocking).values() if np.ndim(each)]
     table = np.array(facts, float)

@@ -1,47 +1,15 @@
 """What a range earns at given levers: quickly for many at once, or exactly for one."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.rules.orders import Stocking, best_buy
-from xl_emh.search.plans import tuning
-from xl_emh.search.plans.budget import find_charge
-from xl_emh.search.plans.fractional import fractional
-from xl_emh.search.plans.offer import Offer, priceable
-from xl_emh.search.plans.ordering import best_orders
+from xl_emh.rules.orders import best_buy
+from xl_emh.search import tuning
+from xl_emh.search.orders.budget import find_charge
+from xl_emh.search.orders.fractional import fractional
+from xl_emh.search.orders.offer import Offer, priceable
+from xl_emh.search.orders.plan import Draft
 from xl_emh.search.space import Space
-
-
-@dataclass(frozen=True, eq=False)
-class Draft:
-    """A range and its levers. `worth` may count part packs, and a high price for broken rows."""
-
-    carry: Flags
-    levers: Array
-    worth: float
-    multipliers: Array  # by row of `Space.limits`
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """A plan that keeps every rule, unless its profit is -inf.
-
-    No orders earn more than `ceiling` at its range and prices.
-    """
-
-    carry: Flags
-    levers: Array
-    order: Array
-    repeat: Array
-    profit: float
-    ceiling: float
-    multipliers: Array
-
-    @property
-    def draft(self) -> Draft:
-        return Draft(self.carry, self.levers, self.profit, self.multipliers)
 
 
 def charged_profit(
@@ -76,7 +44,10 @@ def appraise(
     if space.limited:
         offer = Offer(space, product, terms, mean, price)
         return _under_limits(offer, plan, allowed, guess, tolerance, floor)
-    line_cost, net = np.where(allowed, carry @ space.line_cost, np.inf), space.factor * price
+    line_cost, net = (
+        np.where(allowed, carry @ space.line_cost, np.inf),
+        space.factor[product] * price,
+    )
     if np.isinf(space.budget):
         worth = np.bincount(plan, best_buy(terms, mean, net).profit, len(carry)).astype(float)
         return worth - line_cost, np.zeros((len(carry), len(guess)))
@@ -122,31 +93,3 @@ def best_draft(
     worth, multipliers = appraise(space, carry, levers, guess, tolerance, floor=floor)
     best = int(worth.argmax())
     return Draft(carry[best], levers[best], float(worth[best]), multipliers[best])
-
-
-def place_orders(
-    space: Space,
-    draft: Draft,
-    tolerance: float,
-    stocking: Stocking | None = None,
-    floor: float = -np.inf,
-    exact: bool = True,
-) -> Plan:
-    """The draft with its best orders, on the space's own terms unless others are given.
-
-    Orders that cannot earn more than `floor` may be left unplaced, with a profit of -inf.
-    """
-    offer, guess = Offer.of(space, draft.carry, draft.levers, stocking), 0 * space.penalty
-    order, repeat = np.zeros((2, len(space)))
-    if not space.allows(draft.carry) or offer.terms.cost @ offer.terms.low > space.budget:
-        return Plan(draft.carry, draft.levers, order, repeat, -np.inf, -np.inf, guess)
-    if len(offer) and (space.limited or np.isfinite(space.budget)):
-        found = best_orders(offer, guess + draft.multipliers, tolerance, floor, exact)
-        buys, profit, ceiling, guess = found.buys, found.profit, found.ceiling, found.multipliers
-    else:
-        buys = offer.favourites(guess)[0]
-        broken = space.limited and space.limits.excess(offer.spread(buys)).any()
-        profit = ceiling = -np.inf if broken else float(buys.profit.sum())
-    if buys:
-        order[offer.product], repeat[offer.product] = buys.order, buys.repeat
-    return Plan(draft.carry, draft.levers, order, repeat, profit, ceiling, guess)

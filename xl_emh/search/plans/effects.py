@@ -6,7 +6,8 @@ These estimates only rank moves. An exact appraisal accepts one.
 import numpy as np
 
 from xl_emh.model.line import Array
-from xl_emh.search.plans.appraisal import Draft, charged_profit
+from xl_emh.search.orders.plan import Draft
+from xl_emh.search.plans.appraisal import charged_profit
 from xl_emh.search.space import Space
 
 _MOST_LOG_GROWTH = 30

@@ -7,10 +7,12 @@ import numpy as np
 
 from xl_emh.model.line import Array, Flags
 from xl_emh.rules.orders import Stocking
-from xl_emh.search.plans import local, tuning
-from xl_emh.search.plans.appraisal import Draft, Plan, appraise, place_orders
+from xl_emh.search import tuning
+from xl_emh.search.orders.offer import Offer
+from xl_emh.search.orders.plan import Draft, Plan, place_orders
+from xl_emh.search.plans import local
+from xl_emh.search.plans.appraisal import appraise
 from xl_emh.search.plans.neighbours import best_neighbour, repriced
-from xl_emh.search.plans.offer import Offer
 from xl_emh.search.plans.repricing import repriced_within_limits
 from xl_emh.search.space import Space
 

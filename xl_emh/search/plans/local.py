@@ -8,10 +8,13 @@ import numpy as np
 from scipy.special import wrightomega
 
 from xl_emh.model.line import Array, Flags
+from xl_emh.search.orders.plan import Draft
 from xl_emh.search.plans import steps
-from xl_emh.search.plans.appraisal import Draft, best_draft, charged_profit
+from xl_emh.search.plans.appraisal import best_draft, charged_profit
 from xl_emh.search.plans.effects import flip_gains, lever_scores
-from xl_emh.search.plans.tuning import (
+from xl_emh.search.problem import NoPlan
+from xl_emh.search.space import NO_PLAN, Space
+from xl_emh.search.tuning import (
     ENOUGH,
     FEW_LEVERS,
     FEW_PRODUCTS,
@@ -22,8 +25,6 @@ from xl_emh.search.plans.tuning import (
     RIDGE_STRIDE,
     RIDGE_TURNS,
 )
-from xl_emh.search.problem import NoPlan
-from xl_emh.search.space import NO_PLAN, Space
 
 _OFFSETS = np.array([0, -1, 1, -0.4, 0.4, -0.12, 0.12])
 

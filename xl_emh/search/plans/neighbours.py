@@ -11,7 +11,7 @@ import numpy as np
 
 from xl_emh.model.line import Array, Index
 from xl_emh.rules.orders import value_buy
-from xl_emh.search.plans.appraisal import Plan
+from xl_emh.search.orders.plan import Plan
 from xl_emh.search.space import Space
 
 _NUDGE = 1e-3
@@ -103,7 +103,7 @@ def _profits(space: Space, plan: Plan, levers: Array, orders: Array) -> Array:
     """By (levers, orders, carried product)."""
     carried, price = np.flatnonzero(plan.carry), space.pricing.prices(levers)
     mean = (space.reach * space.market(plan.carry, price)[0])[:, None, carried]
-    columns = np.broadcast_arrays(carried, mean, space.factor * price[:, None, carried], orders)
+    columns = np.broadcast_arrays(carried, mean, (space.factor * price)[:, None, carried], orders)
     which, *rest = (column.ravel() for column in columns)
     return value_buy(space.stocking.take(which), *rest).profit.reshape(columns[0].shape)
 

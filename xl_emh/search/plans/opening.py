@@ -6,11 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from xl_emh.model.line import Array, Flags
-from xl_emh.search.plans import local, packs, steps, tuning
-from xl_emh.search.plans.appraisal import Draft, Plan, best_draft, place_orders
-from xl_emh.search.plans.feasibility import is_impossible, least_breach
-from xl_emh.search.plans.fractional import fractional
-from xl_emh.search.plans.offer import Offer
+from xl_emh.search import tuning
+from xl_emh.search.orders import packs
+from xl_emh.search.orders.feasibility import is_impossible, least_breach
+from xl_emh.search.orders.fractional import fractional
+from xl_emh.search.orders.offer import Offer
+from xl_emh.search.orders.plan import Draft, Plan, place_orders
+from xl_emh.search.plans import local, steps
+from xl_emh.search.plans.appraisal import best_draft
 from xl_emh.search.plans.repricing import repriced_within_limits
 from xl_emh.search.problem import NoPlan
 from xl_emh.search.space import NO_PLAN, Space

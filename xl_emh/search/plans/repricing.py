@@ -10,9 +10,9 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from xl_emh.model.line import Array
-from xl_emh.search.plans import tuning
-from xl_emh.search.plans.appraisal import Plan
-from xl_emh.search.plans.offer import Offer
+from xl_emh.search import tuning
+from xl_emh.search.orders.offer import Offer
+from xl_emh.search.orders.plan import Plan
 from xl_emh.search.rows import QUANTITIES
 from xl_emh.search.space import Space
 

@@ -11,11 +11,12 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, hstack, vstack
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.search.plans import effects, tuning
-from xl_emh.search.plans.appraisal import Draft
-from xl_emh.search.plans.fractional import opening_menu
-from xl_emh.search.plans.offer import Offer
-from xl_emh.search.plans.program import Columns, Program, Spillover, ones
+from xl_emh.search import tuning
+from xl_emh.search.orders.fractional import opening_menu
+from xl_emh.search.orders.offer import Offer
+from xl_emh.search.orders.plan import Draft
+from xl_emh.search.orders.program import Columns, Program, Spillover, ones
+from xl_emh.search.plans import effects
 from xl_emh.search.space import Space
 
 _DECIDED = 1e-6

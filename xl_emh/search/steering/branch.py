@@ -97,7 +97,7 @@ def _contested_orders(review: Review, boxes: Index, excess: Array) -> tuple[Inde
     space, regions = review.space, review.regions
     carry, levers = suggestion(review, boxes, space.top_lever)
     (box, product), price = np.nonzero(carry), space.pricing.prices(levers)
-    mean, net = (space.reach * space.market(carry, price)[0])[carry], space.factor * price[carry]
+    mean, net = (space.reach * space.market(carry, price)[0])[carry], (space.factor * price)[carry]
     terms = space.stocking.take(product).within(*order_ranges(space, regions)[:, boxes][:, carry])
     multipliers = regions.boxes.multipliers[LIMITS, boxes]
     rates = space.constraints.rates(multipliers)[:, product, box]

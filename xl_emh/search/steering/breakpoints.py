@@ -14,7 +14,7 @@ from xl_emh.search.bound.constraints import Domain
 from xl_emh.search.bound.regions import LIMITS, Regions
 from xl_emh.search.bound.review import Review
 from xl_emh.search.bound.splits import Splits
-from xl_emh.search.plans.appraisal import Draft
+from xl_emh.search.orders.plan import Draft
 from xl_emh.search.rows import ORDER
 
 
@@ -52,7 +52,9 @@ def first_breakpoints(space: Domain, draft: Draft, regions: Regions) -> Splits:
     cost = space.stocking.cost[product] + charge
     cost += of_rows(regions.cells.nest_multiplier[1]) / space.reach[product]
     price = space.pricing.prices(draft.levers)[product]
-    price = np.where(carry | ~space.pricing.alone[product], price, cost / space.factor + 1 / decay)
+    price = np.where(
+        carry | ~space.pricing.alone[product], price, cost / space.factor[product] + 1 / decay
+    )
     counted = carry | of_rows(regions.total(carry) == 0)
     total = regions.log_total(space.log_weights(product, price) - 30 * ~counted)
     inset = np.minimum((high - low) / 2, 1)
@@ -60,7 +62,7 @@ def first_breakpoints(space: Domain, draft: Draft, regions: Regions) -> Splits:
     shift = np.maximum(total - total.clip(low + inset, high - inset), -0.6)
     centre = (price + of_rows(shift) / decay).clip(*rows.price)
     falls: tuple[float, ...] = (
-        tuning.FINE_BREAKPOINTS if len(space) <= tuning.FEW_PRODUCTS else tuning.BREAKPOINTS
+        tuning.FINE_BREAKPOINTS if len(space) <= tuning.FINE_PRODUCTS else tuning.BREAKPOINTS
     )
     unlimited = space.decay * (space.choke - space.pricing.low) > tuning.FAR_BREAKPOINTS[-1]
     falls = tuning.FAR_BREAKPOINTS if (unlimited & space.unlike_its_style).any() else falls

@@ -15,7 +15,7 @@ from xl_emh.search.bound.review import Review
 from xl_emh.search.bound.settled import order_ranges
 from xl_emh.search.bound.splits import Splits
 from xl_emh.search.bound.tree import Proposal, branch_and_bound
-from xl_emh.search.plans.appraisal import Plan
+from xl_emh.search.orders.plan import Plan
 from xl_emh.search.plans.incumbent import Incumbent
 from xl_emh.search.space import Space
 from xl_emh.search.steering import start

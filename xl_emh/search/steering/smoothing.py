@@ -16,7 +16,7 @@ from xl_emh.model.line import Array, Index
 from xl_emh.rules.orders import best_buy
 from xl_emh.search import tuning
 from xl_emh.search.bound.constraints import KINDS, Domain, amount, charges_of
-from xl_emh.search.plans.appraisal import Draft
+from xl_emh.search.orders.plan import Draft
 
 
 @dataclass(frozen=True, eq=False)

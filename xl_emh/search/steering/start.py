@@ -10,8 +10,8 @@ from xl_emh.search.bound import splits
 from xl_emh.search.bound.constraints import KINDS, Domain, amount
 from xl_emh.search.bound.regions import LIMITS, SHARES, Regions
 from xl_emh.search.bound.splits import Split, Splits
+from xl_emh.search.orders.plan import Draft
 from xl_emh.search.plans import effects
-from xl_emh.search.plans.appraisal import Draft
 from xl_emh.search.rows import ORDER, RETAIL, REVENUE
 from xl_emh.search.steering.smoothing import smoothed_multipliers
 
@@ -23,7 +23,12 @@ def multiplier_scales(space: Domain, draft: Draft) -> Array:
         return np.zeros(0)
     share = space.market(np.ones(len(space), bool), price)[0]
     order = space.reach * share + space.stocking.least + 1
-    buy = Buy(order, 0 * order, space.factor * price * order, 0 * order)
+    buy = Buy(
+        order,
+        tuning.USUAL_REPEAT * order * space.stocking.repeats,
+        space.factor * price * order,
+        0 * order,
+    )
     quantities = np.concatenate([amount(each, buy, price) for each in range(KINDS)])
     sums, members = constraints.sums, space.priced.members
     by_product = (sums.data * quantities[sums.indices], sums.indices % len(space), sums.indptr)

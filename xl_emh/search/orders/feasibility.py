@@ -9,8 +9,9 @@ from scipy.sparse import block_array, diags_array, eye_array
 
 from xl_emh.model.line import Array, Flags
 from xl_emh.model.stock.newsvendor import spread
-from xl_emh.search.plans import highs, tuning
-from xl_emh.search.plans.program import ROW_SIZE, ones
+from xl_emh.search import tuning
+from xl_emh.search.orders import highs
+from xl_emh.search.orders.program import ROW_SIZE, ones
 from xl_emh.search.rows import CARRIED, ORDER, PRICE, QUANTITIES, REPEAT, RETAIL, REVENUE
 from xl_emh.search.space import Space
 

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.search.plans import highs
-from xl_emh.search.plans.offer import Menu, Offer
+from xl_emh.search.orders import highs
+from xl_emh.search.orders.offer import Menu, Offer
 from xl_emh.search.space import Space
 
 # HiGHS's tolerances are absolute, so rows and profit are brought to these sizes.

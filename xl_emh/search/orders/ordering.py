@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xl_emh.model.line import Array, Flags
-from xl_emh.search.plans import packs, tuning
-from xl_emh.search.plans.fractional import Fractional, fractional
-from xl_emh.search.plans.offer import Menu, Offer
+from xl_emh.search import tuning
+from xl_emh.search.orders import packs
+from xl_emh.search.orders.fractional import Fractional, fractional
+from xl_emh.search.orders.offer import Menu, Offer
 
 _DECIDED = 1e-7
 _TRACE = 1e-9  # the least order that counts as bought, where orders are continuous

@@ -7,10 +7,10 @@ what they leave unused. So only buys that lose little can be of help.
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.search.plans import tuning
-from xl_emh.search.plans.fractional import Fractional, values
-from xl_emh.search.plans.offer import Menu, Offer, priceable
-from xl_emh.search.plans.program import Columns, Program
+from xl_emh.search import tuning
+from xl_emh.search.orders.fractional import Fractional, values
+from xl_emh.search.orders.offer import Menu, Offer, priceable
+from xl_emh.search.orders.program import Columns, Program
 from xl_emh.search.rows import ORDER
 
 

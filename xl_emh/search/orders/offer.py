@@ -75,6 +75,11 @@ class Offer:
         return replace(self, terms=self.terms.within(low, high))
 
     @cached_property
+    def net(self) -> Array:
+        """What a sale brings in."""
+        return self.space.factor[self.product] * self.price
+
+    @cached_property
     def first(self) -> Array:
         """The least order that buys anything."""
         return np.maximum(self.terms.low, self.terms.least)
@@ -90,7 +95,7 @@ class Offer:
         return Menu(item, *buy[:3], buy.profit - self.space.line_cost[self.product[item]])
 
     def buying(self, item: Index, order: Array, repeat: Array | float = 0.0) -> Menu:
-        net = self.space.factor * self.price[item]
+        net = self.net[item]
         return self.menu(
             item, value_buy(self.terms.take(item), self.mean[item], net, order, repeat)
         )
@@ -101,7 +106,7 @@ class Offer:
 
     def best(self, charges: Charges, item: Index, low: Array, high: Array) -> Menu:
         """The best buy after the charges of each of these items, from `low` to `high`."""
-        terms, net = self.terms.take(item).within(low, high), self.space.factor * self.price[item]
+        terms, net = self.terms.take(item).within(low, high), self.net[item]
         return self.menu(item, best_buy(terms, self.mean[item], net, charges.take(item)))
 
     def charges(self, multipliers: Array) -> tuple[Charges, Array]:
@@ -115,7 +120,7 @@ class Offer:
         """Each item's best buy under the multipliers, and what it earns after all their charges."""
         (charges, fixed), terms = self.charges(multipliers), self.terms
         terms = terms.within(terms.low, self.top) if self.space.limited else terms
-        buy = best_buy(terms, self.mean, self.space.factor * self.price, charges)
+        buy = best_buy(terms, self.mean, self.net, charges)
         menu = self.menu(np.arange(len(self)), buy)
         return menu, buy.value(charges) - fixed - self.space.line_cost[self.product]
 

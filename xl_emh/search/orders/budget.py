@@ -12,7 +12,7 @@ from xl_emh.model.line import Array, Index
 from xl_emh.model.stock.newsvendor import spread
 from xl_emh.model.stock.terms import Charges
 from xl_emh.rules.orders import Stocking, best_buy
-from xl_emh.search.plans.tuning import MOST_CHARGES
+from xl_emh.search.tuning import MOST_CHARGES
 
 
 @dataclass(frozen=True, eq=False)

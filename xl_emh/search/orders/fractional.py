@@ -11,10 +11,10 @@ import numpy as np
 
 from xl_emh.model.line import Array
 from xl_emh.model.stock.terms import Charges
-from xl_emh.search.plans import tuning
-from xl_emh.search.plans.budget import find_charge
-from xl_emh.search.plans.offer import Menu, Offer, priceable
-from xl_emh.search.plans.program import Columns, Mix, Program
+from xl_emh.search import tuning
+from xl_emh.search.orders.budget import find_charge
+from xl_emh.search.orders.offer import Menu, Offer, priceable
+from xl_emh.search.orders.program import Columns, Mix, Program
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +147,7 @@ def _under_budget(offer: Offer, guess: Array, tolerance: float) -> Fractional:
     space, terms, broken = offer.space, offer.terms, _failed(offer, guess, -np.inf)
     if terms.cost @ terms.low > space.budget:
         return broken
-    plan, net = np.zeros(len(offer), np.intp), space.factor * offer.price
+    plan, net = np.zeros(len(offer), np.intp), offer.net
     charged = find_charge(terms, offer.mean, net, plan, space.budget, guess[:1], tolerance)
     under, over = (terms.spend(*buys).sum() for buys in charged.buys[::-1])
     part = max(space.budget * (1 - 2e-13) - under, 0) / (over - under) if over > under else 0.0
