@@ -1,4 +1,4 @@
-"""Limits and Weeks, where they stand beside Nests or under it. Each is known by its header."""
+"""Tables that share one range, side by side or one under another. Each is known by its header."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,74 +8,83 @@ from typing import Any
 from xl_emh.errors import InputError
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.headers import names_in
+from xl_emh.tables.schema.tables import TABLES, with_role
 from xl_emh.tables.values import cells
 
+# What may stand in the range of each table. A workbook hands over its fit in the range of Costs.
+GUESTS = {"Nests": with_role("beside"), "Costs": ["Weeks", "Settings"]}
 
-def parted(grid: Grid) -> dict[str, Grid]:
-    """The tables in the range of Nests. Whatever belongs to no other is Nests."""
-    filled = grid.filled_rows()
-    if not any(_headed(grid.rows[row]) for row in filled):
-        return {"Nests": grid}
-    rest, found = {row: list(grid.rows[row]) for row in filled}, {}
+
+def parted(grid: Grid, host: str) -> dict[str, Grid]:
+    """The tables in the range of `host`. Whatever belongs to no other is its own."""
+    rest = {row: list(grid.rows[row]) for row in grid.filled_rows()}
+    found = {}
     for left, right in _blocks(list(rest.values())):
-        block = {row: cells_[left:right] for row, cells_ in rest.items()}
-        for table, rows in _stacked(block, grid):
-            if table == "Nests":
+        block = {row: values[left:right] for row, values in rest.items()}
+        for table, rows in _stacked(block, grid, host):
+            if table == host:
                 continue
             if table in found:
-                raise InputError(f"{grid.title('Nests')} holds {table} twice. Make them one table.")
+                raise InputError(f"{grid.title(host)} holds {table} twice. Make them one table.")
             found[table] = _part(grid, {row: block[row] for row in rows}, left)
             for row in rows:
                 rest[row][left:right] = [None] * len(block[row])
-    return found | {"Nests": _part(grid, rest, 0)}
+    return found | {host: _part(grid, rest, 0) if found else grid}
 
 
 def is_header(row: Sequence[Any], table: str) -> bool:
-    """Whether a row names what Limits or Weeks needs."""
+    """Whether a row names the columns that `table` is known by."""
     names = names_in(row, table)
-    if table == "Limits":
-        return "measure" in names and bool(names & {"min", "max"})
-    return {"week", "share"} <= names
+    return all(names.intersection(group) for group in TABLES[table].known_by)
 
 
-def _headed(row: Sequence[Any]) -> bool:
-    return len(names_in(row, "Limits")) > 1 or bool(names_in(row, "Weeks") - {"nest"})
-
-
-def _table_headed(row: Sequence[Any], grid: Grid) -> str | None:
+def _table_headed(row: Sequence[Any], grid: Grid, host: str) -> str | None:
     """A header with one word mistyped still counts, so that its table is not passed over."""
-    of_nests = names_in(row, "Nests")
-    whole = [table for table in ("Limits", "Weeks") if is_header(row, table)]
-    shared = {"nest"} if whole == ["Weeks"] else set()
-    if len(whole) > 1 or (whole and of_nests - shared):
+    own = names_in(row, host)
+    if host == "Costs":
+        words = [cells.normal_name(text) for text in map(cells.text, row) if text]
+        if words in (["setting", "value"], ["name", "value"]):
+            return "Settings"
+    whole = [table for table in GUESTS[host] if TABLES[table].known_by and is_header(row, table)]
+    # One known word may head a column of hers in any table.
+    sure = [table for table in whole if len(TABLES[table].known_by) > 1]
+    if host == "Nests" and sure and (sure[1:] or own - TABLES[sure[0]].fields.keys()):
         raise InputError(
-            f"{grid.title('Nests')}: {whole[0]} touches the table next to it. "
+            f"{grid.title(host)}: {sure[0]} touches the table next to it. "
             "Leave a blank column between them."
         )
-    if whole:
-        return whole[0]
-    if of_nests:
-        return "Nests"
-    return "Limits" if len(names_in(row, "Limits")) > 2 else None
+    if own and not (host == "Nests" and sure):
+        return host
+    if host == "Nests" and len(names_in(row, "Limits")) > 2:
+        return "Limits"
+    return next(iter(sure + whole), None)
 
 
-def _stacked(block: dict[int, list[Any]], grid: Grid) -> Iterator[tuple[str, list[int]]]:
+def _stacked(block: dict[int, list[Any]], grid: Grid, host: str) -> Iterator[tuple[str, list[int]]]:
     """The tables of one block, from top to bottom, each with its rows and any titles."""
-    rows = [row for row, cells_ in block.items() if any(map(cells.text, cells_))]
+    rows = [row for row, values in block.items() if any(map(cells.text, values))]
     table, start = None, 0
     for at, row in enumerate(rows):
-        headed = _table_headed(block[row], grid)
-        # A row of Limits may say "nest" or "budget" too, so a header of Nests needs a gap above.
-        apart = table is None or grid.row_number(row) - grid.row_number(rows[at - 1]) > 1
-        if headed == "Nests" and table == "Limits":
-            apart = apart and all(names_in([cell], "Nests") for cell in block[row] if cell)
-        if headed is None or headed == table or (headed == "Nests" and not apart):
+        headed = _table_headed(block[row], grid, host)
+        if headed is None or headed == table:
             continue
         if table is not None:
+            apart = grid.row_number(row) - grid.row_number(rows[at - 1]) > 1
+            if not _starts_a_table(block[row], headed, table, apart):
+                continue
             yield table, rows[start:at]
             start = at
         table = headed
-    yield table or "Nests", rows[start:]
+        if table == "Costs":
+            break
+    yield table or host, rows[start:]
+
+
+def _starts_a_table(row: list[Any], headed: str, above: str, apart: bool) -> bool:
+    """A row of Limits may say "nest", "budget" or "store" too, so one word needs a gap above."""
+    if len(TABLES[headed].known_by) > 1:
+        return True
+    return apart and (above != "Limits" or all(names_in([cell], headed) for cell in row if cell))
 
 
 def _blocks(rows: Sequence[Sequence[Any]]) -> Iterator[tuple[int, int]]:

@@ -2,7 +2,7 @@
 
 from datetime import date, timedelta
 
-from xl_emh.tables.values.dates import DATE, NUMERIC_DATE, dated, period
+from xl_emh.tables.values.dates import DATE, NUMERIC_DATE, YEARLESS, dated, period
 
 _DAY_ZERO = date(1899, 12, 30)
 _SERIALS = range(25_569, 73_051)  # 1970 to 2099
@@ -24,3 +24,20 @@ def read_date(tidy: str) -> date | None:
         first, second, year = map(int, found.key)
         readings = set(filter(None, [dated(year, first, second), dated(year, second, first)]))
     return date.fromordinal(int(readings.pop().key[0])) if len(readings) == 1 else None
+
+
+def read_month(tidy: str, near: date) -> date | None:
+    """A day in the month named. With no year, it is the one from 3 months before `near`.
+
+    >>> [str(read_month(text, date(2026, 8, 3)))[:7] for text in ("Jan", "2026-09", "Jul")]
+    ['2027-01', '2026-09', '2026-07']
+    """
+    found = period(tidy)
+    if found is None or (day := read_date(tidy)):
+        return day if found else None
+    key = list(map(int, found.key))
+    if found.kind == YEARLESS:
+        key = [2000 + key[1], key[0]]
+    elif len(key) == 1 and found.kind in ("month", "number"):
+        key = [near.year + (near.month - key[0] + 8) // 12, key[0]]
+    return date(key[0], key[1], 1) if len(key) == 2 and key[0] > 1999 and 0 < key[1] < 13 else None

@@ -1,7 +1,8 @@
 """Checked input: the frozen value that everything after the reader trusts."""
 
 import difflib
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,18 +11,22 @@ import numpy as np
 
 from xl_emh.errors import InputError
 from xl_emh.model.line import Array, Flags, Index
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.kept import IdColumn, ProductColumn
 from xl_emh.tables.layout.names import NAMES, Names, Rank
 from xl_emh.tables.limit_rows import LimitRow
 from xl_emh.tables.places import Places
-from xl_emh.tables.schema.columns import FOR_ORDERS
+from xl_emh.tables.schema.columns import FOR_SEASON, KEPT, LANDING_MONTH
 from xl_emh.tables.schema.fields import Form
 from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.schema.tables import label
+from xl_emh.tables.season_columns import season_column
+from xl_emh.tables.stores import Stores
 from xl_emh.tables.values import cells
 from xl_emh.wording import listed, shortened
 
-_FOR_ORDERS = Names(FOR_ORDERS)
+_KEPT = Names(KEPT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +38,8 @@ class Inputs:
     `rows` gives each product's index among the rows of the Products source, header included.
 
     `own` holds her other columns by header, and `headers` her header for each declared column that
-    she gave. `weeks` is the phasing as (nests, weeks). `unread` holds Sizes and Scenarios as cells,
-    since no plan depends on them.
+    she gave. `weeks` is the phasing as (nests, weeks). `unread` holds as cells the tables that
+    this plan does not depend on. `carried_in` is (products, stores), if there are `stores`.
     """
 
     form: Form
@@ -53,6 +58,10 @@ class Inputs:
     limits: tuple[LimitRow, ...] = ()
     weeks: Array | None = None
     unread: Mapping[str, Grid] = field(default_factory=dict, repr=False)
+    promotions: Array | None = field(default=None, repr=False)
+    stores: Stores | None = None
+    carried_in: Flags | None = None
+    statement: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.products)
@@ -75,19 +84,51 @@ class Inputs:
         """What that buy costs, for each product that is not marked never."""
         return (self.planned_order * self.numbers["cost"])[~self.never]
 
+    @property
+    def season_length(self) -> int | None:
+        """The weeks at full price, from Weeks or from Settings."""
+        return self.setting("season_length") if self.weeks is None else self.weeks.shape[1]
+
+    @property
+    def discounts(self) -> Array | None:
+        """Her promotions as (nests, weeks at full price), 0 where there is none."""
+        if self.promotions is None:
+            return None
+        length = self.season_length or self.promotions.shape[1]
+        return np.pad(self.promotions, ((0, 0), (0, length)))[:, :length]
+
+    def likes(self, entry: int, is_known: Callable[[str], bool]) -> list[str]:
+        """The products that one sells like. An id that `is_known` may itself hold a comma."""
+        text = self.texts["like"][entry]
+        for separator in (r"$", r"[;|]", r"[;|,+]", r"[;|,+/& ]"):
+            ids = list(filter(None, map(str.strip, re.split(separator, text))))
+            if all(map(is_known, ids)):
+                return ids
+        return list(filter(None, map(str.strip, re.split("[;|,+]", text))))
+
+    def label(self, name: str) -> str:
+        """What she calls a column or a setting: her own header, or else the label on the sheet."""
+        kept = self.kept(name) if name in KEPT else None
+        return kept.header if kept else self.headers.get(name) or label(name)
+
     def setting(self, name: str) -> Any:
         """The setting as given, else its default in this form, else None."""
         return self.settings.get(name, SETTINGS[name].defaults.get(self.form))
 
     def by_nest(self, name: str) -> Array:
-        """`mu2`, `forecast_error` or `price_sensitivity` by nest: its own, else the setting."""
+        """A column of Nests, with its blanks filled from the setting of that name."""
         own, setting = self.nest_numbers[name], self.setting(name)
         return np.where(np.isnan(own), np.nan if setting is None else setting, own)
 
     def by_product(self, name: str) -> Array:
         """A column with its blanks filled from the nest, the setting or `salvage_rate`."""
-        own = self.numbers[name]
-        if name == "salvage":
+        if name in FOR_SEASON:
+            own = season_column(self, name, Findings())
+        else:
+            own = self.numbers.get(name, np.full(len(self), np.nan))
+        if name == "delivery_week":
+            fallback = np.nan_to_num(self.numbers["first_week"], nan=1)
+        elif name == "salvage":
             fallback = self.setting("salvage_rate") * self.numbers["cost"]
         elif name in self.nest_numbers:
             fallback = self.by_nest(name)[self.nest]
@@ -110,15 +151,27 @@ class Inputs:
                     return self._declared(declared)
         if match := NAMES["Products"].match(name):
             return self._declared(match.field.name) if match.rank < Rank.QUALIFIED else None
-        match = _FOR_ORDERS.match(name)
-        return self.for_orders(match.field.name) if match and not match.currency else None
+        match = _KEPT.match(name)
+        return self.kept(match.field.name) if match and not match.currency else None
+
+    def is_landing_month(self, by: str) -> bool:
+        """Whether `by` asks for the months that goods land in. A column of hers so headed wins."""
+        is_named = cells.normal_name(by) == cells.normal_name(LANDING_MONTH.name)
+        return is_named and self.column(by) is None
+
+    @property
+    def limits_landing(self) -> list[LimitRow]:
+        return [row for row in self.limits if self.is_landing_month(row.by)]
 
     def for_orders(self, name: str) -> ProductColumn | None:
-        """Her column that best answers to one of FOR_ORDERS."""
+        return self.kept(name)
+
+    def kept(self, name: str) -> ProductColumn | None:
+        """Her column that best answers to one of KEPT."""
         ranked = [
             (match.rank, at, column)
             for at, column in enumerate(self.own.values())
-            if (match := _FOR_ORDERS.match(column.header)) and match.field.name == name
+            if (match := _KEPT.match(column.header)) and match.field.name == name
             if match.rank < Rank.REFUSED and match.scale == 1 and any(column.texts)
         ]
         return min(ranked)[2] if ranked else None

@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xl_emh.errors import InputError
 from xl_emh.model.line import Array, Index
 from xl_emh.rules.limit import GROUP_BUDGET, STYLE_MINIMUM, Limit, Measure
+from xl_emh.tables.days import read_month
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.kept import ProductColumn
@@ -17,11 +19,14 @@ from xl_emh.tables.schema.columns import MEASURES
 from xl_emh.tables.values import cells
 from xl_emh.wording import named, shortened
 
+Months = NDArray[np.datetime64]
+
 
 def limits_of(inputs: Inputs) -> tuple[Limit, ...]:
     """Each limit over its own products. Raises one InputError that holds every fault."""
     findings, limits = Findings(), []
-    for part in (*(limits_of_row(inputs, row) for row in inputs.limits), _short_forms(inputs)):
+    rows = [row for row in inputs.limits if not inputs.is_landing_month(row.by)]
+    for part in (*(limits_of_row(inputs, row) for row in rows), _short_forms(inputs)):
         try:
             limits += list(part)
         except InputError as error:
@@ -49,11 +54,36 @@ def outside_limits(inputs: Inputs) -> list[str]:
     ]
 
 
+def landing_limits(inputs: Inputs, first: Months, repeat: Months) -> Iterator[tuple[Limit, Index]]:
+    """Each limit by landing month, and the products whose repeats it counts.
+
+    `first` and `repeat` give the month in which each product's orders land, or NaT. The limit's
+    own members are the products whose first orders it counts.
+    """
+    months = np.unique(np.concatenate([first, repeat]))
+    months = months[~np.isnat(months)]
+    for row in inputs.limits_landing:
+        for month in _months_named(row, months):
+            members, repeats = np.flatnonzero(first == month), np.flatnonzero(repeat == month)
+            both = np.union1d(members, repeats)
+            if limit := _limit(inputs, row, row.by, str(month), both):
+                weights = limit.per_unit
+                own = None if weights is None else weights[np.isin(both, members)]
+                yield replace(limit, members=members, per_unit=own), repeats
+
+
+def _months_named(row: LimitRow, months: Months) -> list[np.datetime64]:
+    """A month in which nothing lands may be named too, as an open-to-buy lists them all."""
+    if not row.name:
+        return list(months)
+    if named := read_month(row.name, months[0].item()):
+        return [np.datetime64(named, "M")]
+    remedy = "Type a month, such as Aug or Aug 2026."
+    raise InputError(f"{row.place}: name {cells.unreadable(row.name, remedy)}")
+
+
 def limits_of_row(inputs: Inputs, row: LimitRow) -> Iterator[Limit]:
     """One for each value that the row covers."""
-    ours = row.measure in MEASURES
-    remedy = f"Type {', '.join(MEASURES)} or the header of a number column."
-    weights = None if ours else inputs.needed_column(row.measure, f"{row.place}: measure", remedy)
     by = inputs.needed_column(row.by, f"{row.place}: by") if row.by else None
     if row.name and by is None:
         raise InputError(
@@ -61,26 +91,35 @@ def limits_of_row(inputs: Inputs, row: LimitRow) -> Iterator[Limit]:
             "Type in by the header of the column that holds it."
         )
     for name, members in _groupings(inputs, by, row):
-        low, high = (_figure(inputs, row, side, members) for side in ("min", "max"))
-        if low > high:
-            which = f" for {shortened(name)}" if name else ""
-            raise InputError(
-                f"{row.place}: min is {low:,.15g}{which}, above max ({high:,.15g}). "
-                "Lower min, or raise max."
-            )
-        if np.isfinite([low, high]).any():
-            yield Limit(
-                cast(Measure, row.measure if ours else "column"),
-                members,
-                low,
-                high,
-                row.if_bought and bool(np.isfinite(low)),
-                per_unit=_per_unit(inputs, weights, members, row) if weights else None,
-                by=by.header if by else "",
-                name=name,
-                column=weights.header if weights else "",
-                place=row.place,
-            )
+        if limit := _limit(inputs, row, by.header if by else "", name, members):
+            yield limit
+
+
+def _limit(inputs: Inputs, row: LimitRow, by: str, name: str, members: Index) -> Limit | None:
+    ours = row.measure in MEASURES
+    remedy = f"Type {', '.join(MEASURES)} or the header of a number column."
+    weights = None if ours else inputs.needed_column(row.measure, f"{row.place}: measure", remedy)
+    low, high = (_figure(inputs, row, side, members) for side in ("min", "max"))
+    if low > high:
+        which = f" for {shortened(name)}" if name else ""
+        raise InputError(
+            f"{row.place}: min is {low:,.15g}{which}, above max ({high:,.15g}). "
+            "Lower min, or raise max."
+        )
+    if not np.isfinite([low, high]).any():
+        return None
+    return Limit(
+        cast(Measure, row.measure if ours else "column"),
+        members,
+        low,
+        high,
+        row.if_bought and bool(np.isfinite(low)),
+        per_unit=_per_unit(inputs, weights, members, row) if weights else None,
+        by=by,
+        name=name,
+        column=weights.header if weights else "",
+        place=row.place,
+    )
 
 
 def _groupings(inputs: Inputs, by: ProductColumn | None, row: LimitRow) -> list[tuple[str, Index]]:

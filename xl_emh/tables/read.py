@@ -26,15 +26,15 @@ from xl_emh.tables.limits import columns_in_limits, outside_limits
 from xl_emh.tables.places import Places
 from xl_emh.tables.read_settings import Given
 from xl_emh.tables.schema import capacity
-from xl_emh.tables.schema.columns import BY_PRODUCT, FOR_ORDERS
+from xl_emh.tables.schema.columns import BY_PRODUCT, KEPT
 from xl_emh.tables.schema.fields import Form
 from xl_emh.tables.schema.settings import MY_SPEND, SETTINGS
+from xl_emh.tables.schema.tables import TABLES, with_role
+from xl_emh.tables.stores import carried_in, read_stores
 from xl_emh.tables.values.derived import with_unit_amounts
 from xl_emh.tables.values.labels import check_ids, check_labels
-from xl_emh.tables.weeks import read_weeks
+from xl_emh.tables.weeks import read_calendar
 from xl_emh.wording import listed
-
-SIDE_TABLES = ("Limits", "Weeks", "Sizes", "Scenarios")
 
 
 def read_inputs(
@@ -48,6 +48,8 @@ def read_inputs(
     weeks: Any = None,
     sizes: Any = None,
     scenarios: Any = None,
+    stores: Any = None,
+    suppliers: Any = None,
     for_fit: bool = False,
 ) -> Inputs:
     """Reads and checks one input. Raises one InputError that holds every fault.
@@ -55,12 +57,15 @@ def read_inputs(
     Each table is a Grid, a list of rows, a DataFrame or a path, and `products` may be the path of
     a whole input. `settings` may also be a mapping. `overrides` win over it, and one that is None
     or blank clears its setting. With `for_fit` only the product column is needed, and a product
-    with no nest is in the nest "". `nests` may hold Limits and Weeks beside its own table.
+    with no nest is in the nest "". `nests` may hold Limits, Weeks and Stores beside its own table.
     """
     findings = Findings()
     sources = {"Products": products, "Costs": costs, "Nests": nests, "Limits": limits}
     sources |= {"Weeks": weeks, "Sizes": sizes, "Scenarios": scenarios}
+    sources |= {"Stores": stores, "Suppliers": suppliers}
     grids, layers = gather(sources, settings)
+    fitted = parted(grids["Costs"], "Costs") if "Costs" in grids else {}
+    grids |= {"Costs": fitted["Costs"]} if fitted else {}
     told = header_pairs(_early_settings([*layers, overrides or {}]).get("headers") or "")
     grids = {name: replace(grid, headers=told) for name, grid in grids.items()}
     beside = _side_tables(grids, sources, findings)
@@ -73,14 +78,18 @@ def read_inputs(
     given = Given()
     for layer in [*layers, overrides or {}]:
         given.add(layer, joined.marks if joined else set(), findings)
+    if "Settings" in fitted and not for_fit:
+        learned = Given()
+        learned.add(fitted["Settings"], set(), findings)
+        given.values = learned.values | given.values
     if joined is None:
         findings.stop()
     form, unread = _form(joined, findings, for_fit)
     if "Costs" in grids and "Costs" not in tables and findings.faults:
         unread.add("cost")
-    unread |= _missing_columns(tables, form, unread, findings, for_fit)
+    unread |= _missing_columns(joined, form, unread, findings, for_fit)
     # A fit reads Weeks again, as its nests may come from the history.
-    later = ("Sizes", "Scenarios", *["Weeks"] * for_fit)
+    later = (*with_role("apart"), "Stores", *["Weeks"] * for_fit)
     inputs = Inputs(
         form=form,
         products=joined.products,
@@ -97,9 +106,13 @@ def read_inputs(
         limits=read_limits(beside["Limits"], findings, joined.marks) if "Limits" in beside else (),
         unread={name: beside[name] for name in later if name in beside},
     )
-    if "Weeks" in beside:
-        phasing = read_weeks(beside["Weeks"], inputs.nests, findings, joined.marks)
-        inputs = replace(inputs, weeks=phasing)
+    inputs = _with_weeks(inputs, beside.get("Weeks"), findings, joined.marks)
+    if inputs.weeks is None and "Weeks" in fitted and not for_fit:
+        shares = read_calendar(fitted["Weeks"], inputs.nests, Findings()).shares
+        if shares is not None and inputs.season_length in (None, shares.shape[1]):
+            inputs = replace(inputs, weeks=shares)
+    if "Stores" in beside:
+        inputs = _with_stores(inputs, beside["Stores"], findings, needed=stores is not None)
     if "form" not in unread:
         check(inputs, findings, unread | given.unread, for_fit)
     findings.raise_faults()
@@ -110,14 +123,40 @@ def read_inputs(
     for values in (*inputs.numbers.values(), *inputs.nest_numbers.values()):
         values.flags.writeable = False
     findings.raise_faults()
-    return replace(inputs, warnings=findings.unique_warnings())
+    return replace(inputs, warnings=findings.unique_warnings(), statement=findings.statement())
+
+
+def _with_weeks(inputs: Inputs, grid: Grid | None, findings: Findings, marks: set[str]) -> Inputs:
+    if grid is None:
+        return inputs
+    shares, discounts, every_week = read_calendar(grid, inputs.nests, findings, marks)
+    if shares is None and discounts is not None and every_week and not inputs.season_length:
+        shares = np.full(discounts.shape, 1 / discounts.shape[1])
+    return replace(inputs, weeks=shares, promotions=discounts)
+
+
+def _with_stores(inputs: Inputs, grid: Grid, findings: Findings, needed: bool) -> Inputs:
+    """A sheet of that name may be something else of hers, so it stops only a plan that uses it."""
+    grades = inputs.kept("grades")
+    needed = needed or bool(grades or inputs.kept("display_min"))
+    trial = findings if needed else Findings()
+    stores = read_stores(grid, trial)
+    if trial.faults and not needed:
+        findings.warn(f"{trial.faults[0]} Until then Stores is not used.")
+    if trial.faults or stores is None:
+        return inputs
+    carried = carried_in(stores, grades, inputs.products, findings)
+    return replace(inputs, stores=stores, carried_in=carried)
 
 
 def _joined_tables(grids: dict[str, Grid], findings: Findings, for_fit: bool) -> dict[str, Table]:
     spared = {"units", "takings"} if for_fit else set()
     if "Costs" in grids:
         costs = find_table(grids["Costs"], "Costs", capacity.of("Costs"), Findings())
-        spared |= {"cost"} & (costs.columns.keys() if costs else set())
+        in_costs = costs.columns if costs else {}
+        spared |= {"cost"} & in_costs.keys()
+        if "fitted_units" in in_costs and in_costs["fitted_units"].filled().any():
+            spared |= {"units", "takings"}
     return {
         name: table
         for name, grid in grids.items()
@@ -130,8 +169,9 @@ def _side_tables(
     grids: dict[str, Grid], sources: Mapping[str, Any], findings: Findings
 ) -> dict[str, Grid]:
     """Takes the tables that are not joined to Products out of `grids`."""
-    beside = {name: grids.pop(name) for name in SIDE_TABLES if name in grids}
-    for name, needs in (("Limits", "measure, and min or max"), ("Weeks", "week and share")):
+    beside = {name: grids.pop(name) for name in with_role("beside", "apart") if name in grids}
+    for name in with_role("beside"):
+        needs = listed(" or ".join(group) for group in TABLES[name].known_by)
         # A sheet or a file of that name may be something else of hers.
         found = beside[name] if name in beside and sources[name] is None else Grid([])
         top = [found.rows[row] for row in found.filled_rows()[: capacity.HEADER_DEPTH + 1]]
@@ -142,7 +182,7 @@ def _side_tables(
             )
     if "Nests" not in grids:
         return beside
-    parts = parted(grids["Nests"])
+    parts = parted(grids["Nests"], "Nests")
     grids["Nests"] = parts.pop("Nests")
     for name in parts.keys() & beside.keys():
         if sources[name] is None and len(parts[name].rows) > 1:
@@ -151,8 +191,8 @@ def _side_tables(
 
 
 def _used_columns(inputs: Inputs) -> set[str]:
-    for_orders = (inputs.for_orders(name) for name in FOR_ORDERS)
-    return columns_in_limits(inputs) | {column.header for column in for_orders if column}
+    kept = [name for name, each in KEPT.items() if each.use != "stores" or inputs.stores]
+    return columns_in_limits(inputs) | {each.header for each in map(inputs.kept, kept) if each}
 
 
 def read_settings(settings: Any, overrides: Mapping[str, Any] | None = None) -> dict[str, Any]:
@@ -228,10 +268,12 @@ def _form(joined: Joined, findings: Findings, for_fit: bool) -> tuple[Form, set[
 
 
 def _missing_columns(
-    tables: dict[str, Table], form: Form, unread: set[str], findings: Findings, for_fit: bool
+    joined: Joined, form: Form, unread: set[str], findings: Findings, for_fit: bool
 ) -> set[str]:
+    tables, units = joined.tables, joined.numbers["units"]
     products = tables["Products"]
     there = {name for table in tables.values() if table.name != "Nests" for name in table.columns}
+    there |= {"units"} if np.isfinite(units).any() else set()
     needed = [name for name, field in BY_PRODUCT.items() if form in field.needed and not for_fit]
     missing = [name for name in needed if name not in there | unread]
     remedies = {

@@ -10,10 +10,8 @@ from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.outline import filled_down
 from xl_emh.tables.layout.table import Table
-from xl_emh.tables.side_table import side_table
+from xl_emh.tables.side_table import numbers_of, side_table
 from xl_emh.tables.values.labels import check_labels, grouped
-from xl_emh.tables.values.numbers import NumberReader
-from xl_emh.tables.weeks import read_shares
 from xl_emh.wording import shortened
 
 _ROUNDED_SHARES = 0.025
@@ -38,9 +36,12 @@ def read_sizes(grid: Grid, findings: Findings) -> list[Curve]:
     table = filled_down(table, "size_curve", rows, ~rows, findings)
     for name in ("size_curve", "size"):
         check_labels(table, name, findings, needed=True)
-    share, ratio = read_shares(table, findings, set()), np.full(len(table), np.nan)
-    if "ratio" in table.columns:
-        ratio = NumberReader(table, findings).read("ratio", set())
+    share = numbers_of(table, "share", findings)
+    ratio = numbers_of(table, "ratio", findings)
+    findings.fault_each(
+        np.isnan(share),
+        lambda entry: f"{table.at('share', entry)} is blank. Type a share, or delete the row.",
+    )
     findings.raise_faults()
     names, curve = grouped(table, "size_curve", findings)
     curves = []

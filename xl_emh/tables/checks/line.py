@@ -11,6 +11,7 @@ from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.limits import limits_of
 from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
 from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.season_columns import season_column
 from xl_emh.wording import named
 
 _FORM = {
@@ -42,6 +43,12 @@ def check(
         _check_mu(inputs, unread, findings)
     elif not (inputs.numbers["units"] != 0).any():
         findings.fault("Products: units is 0 in every row. Give the units that you expect to sell.")
+    landing = inputs.limits_landing
+    if landing and not inputs.setting("season_start") and "season_start" not in unread:
+        findings.fault(
+            f"{landing[0].place} goes by the month in which goods land. "
+            "Type Season start in Settings, so that each week has a date."
+        )
     if not findings.faults:
         try:
             limits_of(inputs)
@@ -142,7 +149,7 @@ def _check_markdowns(inputs: Inputs, findings: Findings) -> None:
         findings.fault(f"{at('markdowns')} needs whole units. Set demand to discrete, or clear it.")
     if list(steps) != sorted(set(steps)):
         findings.fault(f"{at('markdowns')} must get deeper at each step, such as 30% 50% 70%.")
-    if steps and not given:
+    if steps and not given and not inputs.setting("sale_weeks"):
         findings.fault(
             f"{at('markdowns')} needs markdown_clears too: the share of your leftover that each "
             "step clears, such as 45% 30% 15%."
@@ -179,6 +186,17 @@ def _check_season(inputs: Inputs, never: Flags, findings: Findings) -> None:
                 f"{inputs.weeks.shape[1]} weeks. Clear it, or make them agree."
             )
         length = inputs.weeks.shape[1]
+    if inputs.promotions is not None and length is None:
+        findings.fault(
+            "Weeks gives promotions, but not how long the season is. Type Season length in Settings."
+        )
+    elif inputs.promotions is not None and inputs.promotions[:, length:].any():
+        findings.fault(
+            f"Weeks has a discount after the season's {length} weeks at full price. "
+            "Give your sale as Markdowns in Settings."
+        )
+    for name in ("delivery_week", "cancel_weeks", *["display_min"] * bool(inputs.stores)):
+        season_column(inputs, name, findings)
     if length is not None:
         ending = f"is after the season's {length} weeks. Count its weeks from 1."
         _each(inputs, "first_week", (first > length) & repeats, ending, findings)

@@ -4,11 +4,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from xl_emh.tables.schema.columns import (
-    ACTUALS,
     COSTS,
     FITTED,
     FOR_ORDERS,
-    HISTORY,
     LIMITS,
     MEASURES,
     NESTS,
@@ -18,6 +16,7 @@ from xl_emh.tables.schema.columns import (
     WEEKS,
 )
 from xl_emh.tables.schema.fields import FORMS, Field, Form
+from xl_emh.tables.schema.sales import ACTUALS, HISTORY
 from xl_emh.tables.schema.settings import SETTINGS
 
 _PAGE = """\
