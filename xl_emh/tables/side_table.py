@@ -85,9 +85,7 @@ def numbers_of(table: Table, name: str, findings: Findings, marks: set[str] | No
 def flags_of(table: Table, name: str, findings: Findings) -> Flags:
     """A column that may be missing. Blank is no."""
     texts = [text_of(table, name, entry) for entry in range(len(table))]
-    answers = [
-        cells.yes_or_no(text) if text not in {"", *cells.DASHES} else False for text in texts
-    ]
+    answers = [False if text in {"", *cells.DASHES} else cells.yes_or_no(text) for text in texts]
     findings.fault_each(
         [entry for entry, answer in enumerate(answers) if answer is None],
         lambda at: f"{table.at(name, at)} {cells.unreadable(texts[at], 'Type yes or no.')}",

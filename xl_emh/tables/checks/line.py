@@ -188,7 +188,7 @@ def _check_season(inputs: Inputs, never: Flags, findings: Findings) -> None:
         length = inputs.weeks.shape[1]
     if inputs.promotions is not None and length is None:
         findings.fault(
-            "Weeks gives promotions, but not how long the season is. Type Season length in Settings."
+            "Weeks gives promotions, but no length of season. Type Season length in Settings."
         )
     elif inputs.promotions is not None and inputs.promotions[:, length:].any():
         findings.fault(
