@@ -13,6 +13,7 @@ from packaging.requirements import Requirement
 from uv import find_uv_bin
 
 from installer import bundle
+from xl_emh.hosts.excel.stock import KNOWN_XLWINGS
 
 SCRIPT = (bundle.ROOT / "install.ps1").read_text()
 PROJECT = tomllib.loads((bundle.ROOT / "pyproject.toml").read_text())
@@ -27,9 +28,9 @@ def test_every_dependency_has_a_hashed_pin_that_it_accepts():
     pinned = pins("pins.txt")
     for needed in map(Requirement, PROJECT["project"]["dependencies"]):
         assert pinned.get(needed.name, "0") in needed.specifier, (
-            f"pin {needed}: docs/guides/install.md"
+            f"pin {needed}: docs/developing/releasing.md"
         )
-    assert pinned["xlwings"] == version("xlwings")
+    assert pinned["xlwings"] == version("xlwings") == KNOWN_XLWINGS
 
 
 def test_one_uv_is_downloaded_bundled_and_tested_and_it_needs_no_build_backend():

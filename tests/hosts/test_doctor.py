@@ -6,6 +6,7 @@ import pytest
 from xl_emh import examples
 from xl_emh.hosts import Check, doctor
 from xl_emh.hosts.excel import registry
+from xl_emh.version import VERSION
 
 
 @pytest.fixture
@@ -18,6 +19,7 @@ def hosts(monkeypatch):
 def test_a_link_that_does_not_apply_is_no_failure(hosts, capsys):
     assert doctor.run() == 0
     said = capsys.readouterr().out
+    assert said.startswith(f"ok     Python: xl-emh {VERSION} on Python 3.")
     assert "ok     The engine" in said
     assert "--     Excel: Not here." in said
 

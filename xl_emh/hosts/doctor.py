@@ -3,10 +3,11 @@
 import platform
 import sys
 from collections.abc import Callable, Iterator
-from importlib import import_module, metadata
+from importlib import import_module
 
 from xl_emh.hosts import Check
 from xl_emh.hosts.excel.registry import application_control
+from xl_emh.version import VERSION
 
 REPAIR = "Run the installer again, or reinstall xl-emh."
 LABELS = {True: "ok", False: "BROKEN", None: "--"}
@@ -29,7 +30,7 @@ def run() -> int:
 
 
 def _all_checks() -> Iterator[Check]:
-    version = f"xl-emh {metadata.version('xl-emh')} on Python {platform.python_version()}"
+    version = f"xl-emh {VERSION} on Python {platform.python_version()}"
     yield Check("Python", True, f"{version}, {sys.executable}")
     yield from _guarded("The engine", _engine)
     yield from _guarded("Excel", lambda: _host("excel"))

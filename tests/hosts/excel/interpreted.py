@@ -1,7 +1,9 @@
 """A stand-in for Excel: pyOpenVBA's model of it, which calculates cells and runs the add-in's VBA.
 
 What the model lacks is added here. Where Excel's behaviour is in doubt, the worse is assumed: a
-formula read from a file is #NAME? until it is entered again, unless the file links to the add-in.
+formula read from a file is #NAME? until it is entered again, unless the file links to the add-in;
+and a formula whose inputs are not yet calculated is called once with those cells Empty, and then
+again (Microsoft's "Tips for optimizing performance obstructions", on user-defined functions).
 The same code runs in the Windows Python, so it imports no pytest.
 """
 
@@ -40,6 +42,7 @@ Public Function XLPyDLLActivateAuto(ByRef result, ByVal command, ByVal mode)
 End Function
 """
 CLASS_ID = "{6F0C1B52-8A3E-4D57-9B41-2E7C5A90D1F3}"
+ORDER = {"XlEmhReader": 0, "ThisWorkbook": 2, "XlEmhFormulas": 2}
 NO_CALLER = VBAErrorValue(2023)
 
 
@@ -51,6 +54,9 @@ class Excel(ExcelApplication):
         self.windows, self.addin, self.application.owner = windows, None, self
         self.caller, self.on_esc, self.folder_picked = NO_CALLER, 1, None
         self.new_button_enabled, self.hidden_refuses_help, self.raises_events = True, False, True
+        self.functions = []
+        self.hasty = False
+        self.hasty_calls = 0
         self.scheduled, self.help, self.entered, self.calculated = [], {}, [], []
         # VBA's Array keeps a Range as it is. The interpreter's takes its value.
         intrinsic = self.interpreter.call_intrinsic
@@ -69,11 +75,12 @@ class Excel(ExcelApplication):
         with ExcelFile(path) as file:
             modules = file.vba_modules()
         # A class must be known before a module that makes one.
-        for name, code in sorted(modules.items(), key=lambda item: " As New Xl" in item[1]):
+        for name, code in sorted(modules.items(), key=lambda item: ORDER.get(item[0], 1)):
             kind = {"ThisWorkbook": "document", "XlEmhFormulas": "standard"}.get(name, "class")
             if not name.startswith("Sheet"):
                 code = re.sub(r"(?m)^ *Private Declare .*$|WithEvents ", "", code)
                 self.add_module(code, name=name, kind=kind)
+        self.functions = re.findall(r"Public Function (\w+)", modules["XlEmhFormulas"])
         self.add_module(DECLARATIONS, name="Declarations")
         self.run("UseWindows", self.windows)
         self._event("Workbook_Open")
@@ -147,13 +154,21 @@ def _calculated(context, node, built_in=evaluator.Context._call):
         return built_in(context, node)
     book, place = context.book.book, (context.sheet, context.row, context.column)
     excel = book.application.owner
-    if node.name not in FORMULAS or not excel.addin or place in getattr(book, "unbound", ()):
+    if node.name not in excel.functions or place in getattr(book, "unbound", ()):
         return evaluator.NAME
     arguments = [_argument(context, each) for each in node.args]
+    ranges = [each for each in arguments if isinstance(each, Range)]
     outer, sheet = excel.caller, book.sheet_named(context.sheet)
     cell = Area(*place[1:], *place[1:], sheet.name)
     excel.caller = Range(sheet, [sheet.array_formulas.get(place[1:], cell)])
     try:
+        if waiting := [cell for each in ranges for cell in _uncalculated(each)]:
+            excel.hasty = True
+            excel.interpreter.run(node.name, arguments)
+            excel.hasty = False
+            excel.hasty_calls += 1
+        for cell in waiting:
+            book.calculator.value_of(*cell)
         answer = excel.interpreter.run(node.name, arguments)
     finally:
         excel.caller = outer
@@ -169,8 +184,6 @@ def _argument(context, node):
         return MISSING
     value = context.evaluate(node)
     if isinstance(value, Reference):
-        for area in value.areas:
-            list(context.book.cells(area))  # Excel calculates what a formula reads first
         areas = [Area(a.top, a.left, a.bottom, a.right, a.sheet) for a in value.areas]
         return Range(context.book.book.sheet_named(areas[0].sheet), areas)
     if isinstance(value, Array):
@@ -179,7 +192,20 @@ def _argument(context, node):
     return as_vba(model_value(value))
 
 
+def _held(cells):
+    """The cells of a range that hold anything, by place. The model would visit the blanks too."""
+    held = cells.sheet.cells_.items()
+    return [(place, cell) for area in cells.areas for place, cell in held if area.contains(*place)]
+
+
+def _uncalculated(cells):
+    return [(cells.sheet.name, *at) for at, cell in _held(cells) if cell.formula and cell.stale]
+
+
 def _read(calculator, sheet, row, column, force, read=Calculator._value):
+    if calculator.book.application.owner.hasty:
+        cell = calculator.book.sheet_named(sheet).cell(row, column)
+        return EMPTY if cell is None or (cell.formula and cell.stale) else cell.value
     calculator.place_read = row, column
     return read(calculator, sheet, row, column, force)
 
@@ -219,11 +245,11 @@ def _link_sources(book, _kind):
     return VBAArray([(1, len(links))], items=list(links)) if links else EMPTY
 
 
-def _macro_options(application, macro, description, _category, helps):
+def _macro_options(application, macro, description, _category, helps=MISSING):
     excel = application.owner
     if excel.hidden_refuses_help and excel.addin.is_addin:
         raise error(1004, "Cannot edit a macro on a hidden workbook.")
-    excel.help[macro] = (description, list(helps.elements()))
+    excel.help[macro] = (description, [] if helps is MISSING else list(helps.elements()))
 
 
 def _save_copy(book, path):

@@ -125,3 +125,25 @@ def test_only_an_excel_that_cannot_spill_holds_the_answer_to_its_range(excel, be
     assert len(excel.evaluate(plan)) == 13
     become_excel_2019()
     assert "needs 13 rows and 2 columns" in excel.evaluate(plan)[0][0]
+
+
+@pytest.mark.parametrize("costs", ["E1:F13", "E:F"])
+@pytest.mark.parametrize("worked_out", ["F2:F13", "F13"], ids=["every cost", "the last cost"])
+def test_a_call_before_its_inputs_are_calculated_never_reaches_python(excel, costs, worked_out):
+    excel.do(
+        f'Range("K1").Value = 0: Range("{worked_out}").Formula = "=ROW()+2+$K$1"\n'
+        # A sheet before that of the costs, so that this formula is the first to be calculated.
+        'Worksheets.Add Before:=Worksheets(1): Range("A1").Formula2 = '
+        f'"=EMH_SUMMARY(Sheet1!A1:C13,Sheet1!{costs},,Sheet1!H1:I7,""profit"")"'
+    )
+    assert excel.evaluate('Range("A1").Value2') == pytest.approx(PAPER_PROFIT)
+    excel.windows.calls.clear()
+    excel.hasty_calls = 0
+    excel.do('Worksheets("Sheet1").Range("K1").Value = 0.5')
+    assert 0 < excel.evaluate('Range("A1").Value2') < PAPER_PROFIT - 1
+    assert excel.hasty_calls == len(excel.windows.calls) == 1
+
+
+def test_a_formula_that_gives_blank_text_counts_as_calculated(excel):
+    excel.do('Range("G1:G13").Formula = "="""""')
+    assert excel.evaluate(PROFIT.replace("F13", "G13")) == pytest.approx(PAPER_PROFIT)

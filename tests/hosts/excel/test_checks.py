@@ -1,5 +1,6 @@
 """Each failure that xlwings' users report, set up in a stand-in registry and on real files."""
 
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -8,7 +9,8 @@ from unittest import mock
 
 import pytest
 
-from xl_emh.hosts.excel import checks, registry
+from xl_emh.errors import InputError
+from xl_emh.hosts.excel import checks, install, registry
 from xl_emh.hosts.excel.addin import build_addin
 from xl_emh.hosts.excel.setup import this_setup
 
@@ -59,6 +61,21 @@ def test_an_add_in_of_another_installation_is_found(pc, tmp_path, change):
     change = {name: tmp_path / x if name == "library_folder" else x for name, x in change.items()}
     build_addin(replace(pc.setup, **change), pc.setup.addin)
     assert "built for another Python" in broken()["The add-in"]
+
+
+def test_a_newer_xlwings_is_named_with_the_way_back_by_the_doctor_and_the_install(pc, monkeypatch):
+    before = pc.setup.addin.read_bytes()
+    pc.setup = replace(pc.setup, xlwings_version="0.37.9")
+    pc.setup.library(32).touch()
+    pc.setup.library(64).touch()
+    said = r"has xlwings 0\.37\.9, .*pip install xlwings==0\.37\.8"
+    [(name, finding)] = broken().items()
+    assert name == "The add-in"
+    assert re.search(said, finding)
+    monkeypatch.setattr(install, "this_setup", lambda: pc.setup)
+    with pytest.raises(InputError, match=said):
+        install.install()
+    assert pc.setup.addin.read_bytes() == before
 
 
 def test_a_missing_or_damaged_add_in_is_found(pc):

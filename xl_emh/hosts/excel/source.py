@@ -86,10 +86,13 @@ def _wrapper(formula: Formula) -> str:
 
 
 def _description(formula: Formula) -> str:
+    described = f'Describe "{formula.name}", {literal(shortened(formula.help))}'
+    if not formula.arguments:
+        return f"    {described}"
     lines = [f"ReDim helps(1 To {len(formula.arguments)})"]
     lines += [
         f"helps({position}) = {literal(shortened(argument.help))}"
         for position, argument in enumerate(formula.arguments, start=1)
     ]
-    lines.append(f'Describe "{formula.name}", {literal(shortened(formula.help))}, helps')
+    lines.append(f"{described}, helps")
     return "\n".join(f"    {line}" for line in lines)

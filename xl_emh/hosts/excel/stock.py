@@ -9,7 +9,11 @@ import re
 from dataclasses import dataclass
 
 from xl_emh.errors import InputError
+from xl_emh.hosts.excel.setup import REINSTALL
+from xl_emh.version import VERSION
 
+# pyproject.toml asks for this one. The server leans on parts of it that are not public.
+KNOWN_XLWINGS = "0.37.8"
 # Of the two declarations and the function, less the version. Bridge.cls is written for that text.
 KNOWN_FINGERPRINT = "b0dff5d722e427a4d89f05768c99449f4903d231761a3fdbdc7a97aa49c71f92"
 
@@ -26,6 +30,12 @@ class Stock:
 
 def take_stock(vba: str, version: str) -> Stock:
     """Raises InputError unless the lines are exactly those that we know."""
+    if version != KNOWN_XLWINGS:
+        raise InputError(
+            f"This Python has xlwings {version}, and xl-emh {VERSION} works only with xlwings "
+            f"{KNOWN_XLWINGS}. Run 'pip install xlwings=={KNOWN_XLWINGS}' and then 'xl-emh install "
+            "excel', or use install.cmd, which leaves your own Python as it is."
+        )
     text = vba.replace("\r\n", "\n")
 
     def only(what: str, pattern: str) -> str:
@@ -51,6 +61,5 @@ def take_stock(vba: str, version: str) -> Stock:
 
 def _changed(version: str, what: str) -> InputError:
     return InputError(
-        f"The add-in cannot be built, because {what} has changed in xlwings {version}. "
-        "Install a newer xl-emh, or go back to xlwings 0.37.8."
+        f"The add-in cannot be built, because {what} has changed in xlwings {version}. {REINSTALL}."
     )

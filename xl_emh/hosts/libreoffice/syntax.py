@@ -32,7 +32,8 @@ def calls(formula: str, name: str) -> tuple[Call, ...]:
     def visit(expression: str, shown: bool, alone: bool) -> None:
         for opening, arguments, whole in _brackets(expression):
             if opening == f"{name}(":
-                found.append(Call(arguments, shown and whole, alone and whole))
+                given = () if arguments == ("",) else arguments
+                found.append(Call(given, shown and whole, alone and whole))
             for position, argument in enumerate(arguments):
                 passed = position >= PASSING.get(opening, len(arguments))
                 visit(argument, shown and whole and passed, alone and whole and opening == "(")

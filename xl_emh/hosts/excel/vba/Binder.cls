@@ -2,6 +2,8 @@
 ' so only what is unbound is changed. Find is never used, since it keeps its options for Ctrl+F.
 Option Explicit
 
+Private reader As New XlEmhReader
+
 ' Excel lists the add-in as a link of a workbook whose formulas it has bound. A file that Excel did
 ' not write has bare names, which it may bind only when they are entered.
 ' The cells of a workbook with neither that link nor our defined name are not even read.
@@ -63,10 +65,7 @@ Private Sub CollectCalls(ByVal column As Range, ByVal every As Boolean, ByVal fo
     Dim texts As Variant, entered As Variant, down As Long, cell As Range
     ' A protected sheet may hide its formulas.
     On Error GoTo done
-    ' Null stands for some formulas and some other cells.
-    If Not IsNull(column.HasFormula) Then
-        If Not column.HasFormula Then Exit Sub
-    End If
+    If Not reader.HasFormulas(column) Then Exit Sub
     texts = column.Formula
     If Not IsArray(texts) Then texts = Array(texts)
     For Each entered In texts

@@ -31,7 +31,11 @@ Private secondsToRefuse As Long
 
 Public Function Answer(ByVal formulaName As String, ByVal given As Variant) As Variant
     ThisWorkbook.Listen
-    Answer = Ask("formula", reader.Request(formulaName, given))
+    If reader.TooEarly(given) Then
+        Answer = $fault & "the cells that this formula reads are not calculated yet. Press Ctrl+Alt+F9."
+    Else
+        Answer = Ask("formula", reader.Request(formulaName, given))
+    End If
 End Function
 
 ' What a task of udfs.py gives, or one sentence that says what to fix.
@@ -53,7 +57,7 @@ done:
     Exit Function
 failed:
     If Err.Number = USER_INTERRUPT Then
-        Refuse $fault & "you stopped the search. Lower time_limit, or press Ctrl+Alt+F9 to go on.", SECONDS_AFTER_ESC
+        Refuse $fault & "you stopped the search. Lower the Time limit in Settings, or press Ctrl+Alt+F9 to go on.", SECONDS_AFTER_ESC
     ElseIf hasAnswered Then
         ' Python has died, so the question goes to a new one.
         EndPython

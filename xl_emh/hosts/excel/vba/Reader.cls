@@ -20,6 +20,48 @@ Public Function Request(ByVal formulaName As String, ByVal given As Variant) As 
     Request = parts
 End Function
 
+' Excel may call a formula before its inputs are calculated. They then read as Empty, which no
+' calculated formula gives, and Excel calls again when they are ready.
+Public Function TooEarly(ByVal given As Variant) As Boolean
+    Dim i As Long
+    For i = 0 To UBound(given)
+        If IsObject(given(i)) Then TooEarly = HasUncalculated(given(i))
+        If TooEarly Then Exit Function
+    Next i
+End Function
+
+Private Function HasUncalculated(ByVal whole As Range) As Boolean
+    Dim used As Range, column As Range
+    ' A protected sheet may hide its formulas.
+    On Error GoTo unknown
+    If Not HasFormulas(whole) Then Exit Function
+    Set used = Application.Intersect(whole.Areas(1), whole.Worksheet.UsedRange)
+    For Each column In used.Columns
+        If HasFormulas(column) Then HasUncalculated = HasEmptyFormula(column.Formula, column.Value2)
+        If HasUncalculated Then Exit Function
+    Next column
+unknown:
+End Function
+
+Private Function HasEmptyFormula(ByVal entered As Variant, ByVal shown As Variant) As Boolean
+    Dim down As Long
+    If Not IsArray(shown) Then
+        HasEmptyFormula = IsEmpty(shown)
+        Exit Function
+    End If
+    For down = 1 To UBound(shown, 1)
+        If IsEmpty(shown(down, 1)) Then HasEmptyFormula = (entered(down, 1) <> "")
+        If HasEmptyFormula Then Exit Function
+    Next down
+End Function
+
+' Null stands for some formulas and some other cells.
+Public Function HasFormulas(ByVal block As Range) As Boolean
+    Dim verdict As Variant
+    verdict = block.HasFormula
+    If IsNull(verdict) Then HasFormulas = True Else HasFormulas = verdict
+End Function
+
 ' That button is also off while a workbook opens, so this is a hint and never leaves a cell empty.
 Public Function InWizard() As Boolean
     On Error GoTo unknown

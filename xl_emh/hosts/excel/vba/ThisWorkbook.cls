@@ -115,7 +115,7 @@ Private Sub DescribeAll()
 $descriptions
 End Sub
 
-Private Sub Describe(ByVal formulaName As String, ByVal summary As String, ByVal helps As Variant)
+Private Sub Describe(ByVal formulaName As String, ByVal summary As String, Optional ByVal helps As Variant)
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!" & formulaName, _
         Description:=summary, Category:="xl-emh", ArgumentDescriptions:=helps
 End Sub
