@@ -122,7 +122,7 @@ def test_every_setting_is_kept_in_its_own_form_and_refused_in_the_other(name):
         ([["Budget (per store)", 5]], "cannot be converted"),
         ([["forecast_error", 30]], "type 30% or 0.3"),
         ([["Walks away (%)", 0.3]], "could be 30% or 0.3%"),
-        ([["pricing", "cheap"]], "Type fixed, markup, equal_margin, nest_margin or free"),
+        ([["pricing", "cheap"]], "Type fixed, markup, equal margin, group margin or free"),
         ([["price_endings", "49 99"]], "such as 0.49 0.99"),
         ([["price_points", "29,39"]], "one price or two"),
         ([["time_limit", "1,250"]], "could be 1250 or 1.25"),

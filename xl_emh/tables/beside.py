@@ -12,7 +12,7 @@ from xl_emh.tables.schema.tables import TABLES, with_role
 from xl_emh.tables.values import cells
 
 # What may stand in the range of each table. A workbook hands over its fit in the range of Costs.
-GUESTS = {"Nests": with_role("beside"), "Costs": ["Weeks", "Settings"]}
+GUESTS = {"Nests": with_role("beside"), "Costs": ["Weeks"]}
 
 
 def parted(grid: Grid, host: str) -> dict[str, Grid]:
@@ -41,10 +41,6 @@ def is_header(row: Sequence[Any], table: str) -> bool:
 def _table_headed(row: Sequence[Any], grid: Grid, host: str) -> str | None:
     """A header with one word mistyped still counts, so that its table is not passed over."""
     own = names_in(row, host)
-    if host == "Costs":
-        words = [cells.normal_name(text) for text in map(cells.text, row) if text]
-        if words in (["setting", "value"], ["name", "value"]):
-            return "Settings"
     whole = [table for table in GUESTS[host] if TABLES[table].known_by and is_header(row, table)]
     # One known word may head a column of hers in any table.
     sure = [table for table in whole if len(TABLES[table].known_by) > 1]

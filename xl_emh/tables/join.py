@@ -51,6 +51,7 @@ class Joined:
             name: np.full(len(self.nests), np.nan) for name, field in NESTS.items() if field.numeric
         }
         self.nest_places: dict[str, Place] = {}
+        self.fitted_settings: dict[str, float] = {}
         if len(tables.get("Costs", ())):
             self._add_costs(tables["Costs"])
         elif "Costs" in tables and "cost" not in table.columns:
@@ -121,6 +122,13 @@ class Joined:
     def _take_fitted(self, name: str, values: Array) -> None:
         """Her own units stay her own buy, so that the plan is still compared with it."""
         numbers, filled = self.numbers, ~np.isnan(values)
+        if name == "fitted_lift":
+            self.nest_numbers["markdown_lift"][self.nest[filled]] = values[filled]
+            return
+        if name == "fitted_scatter":
+            if filled.any():
+                self.fitted_settings["weekly_scatter"] = float(values[filled][0])
+            return
         column = "units" if name == "fitted_units" else "forecast_error"
         if column == "units" and filled.any():
             planned = numbers["planned_order"]
@@ -150,7 +158,8 @@ class Joined:
         entries = rows_of(self.nests, table, self.findings)
         columns = {name: self._read("Nests", name) for name in self.readers["Nests"].typed}
         for name, values in columns.items():
-            self.nest_numbers[name] = np.where(entries >= 0, values[entries], np.nan)
+            hers = np.where(entries >= 0, values[entries], np.nan)
+            self.nest_numbers[name] = np.where(np.isnan(hers), self.nest_numbers[name], hers)
             self.nest_places[name] = _lined_up(table, name, entries)
         unlisted = [nest for nest, entry in zip(self.nests, entries, strict=True) if entry < 0]
         used, others = set(entries.tolist()), []

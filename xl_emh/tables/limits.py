@@ -54,12 +54,8 @@ def outside_limits(inputs: Inputs) -> list[str]:
     ]
 
 
-def landing_limits(inputs: Inputs, first: Months, repeat: Months) -> Iterator[tuple[Limit, Index]]:
-    """Each limit by landing month, and the products whose repeats it counts.
-
-    `first` and `repeat` give the month in which each product's orders land, or NaT. The limit's
-    own members are the products whose first orders it counts.
-    """
+def landing_limits(inputs: Inputs, first: Months, repeat: Months) -> Iterator[Limit]:
+    """The limits by landing month, given the month of each product's two orders, or NaT."""
     months = np.unique(np.concatenate([first, repeat]))
     months = months[~np.isnat(months)]
     for row in inputs.limits_landing:
@@ -69,7 +65,7 @@ def landing_limits(inputs: Inputs, first: Months, repeat: Months) -> Iterator[tu
             if limit := _limit(inputs, row, row.by, str(month), both):
                 weights = limit.per_unit
                 own = None if weights is None else weights[np.isin(both, members)]
-                yield replace(limit, members=members, per_unit=own), repeats
+                yield replace(limit, members=members, per_unit=own, repeaters=repeats)
 
 
 def _months_named(row: LimitRow, months: Months) -> list[np.datetime64]:

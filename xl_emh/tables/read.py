@@ -78,10 +78,6 @@ def read_inputs(
     given = Given()
     for layer in [*layers, overrides or {}]:
         given.add(layer, joined.marks if joined else set(), findings)
-    if "Settings" in fitted and not for_fit:
-        learned = Given()
-        learned.add(fitted["Settings"], set(), findings)
-        given.values = learned.values | given.values
     if joined is None:
         findings.stop()
     form, unread = _form(joined, findings, for_fit)
@@ -98,7 +94,7 @@ def read_inputs(
         numbers=joined.numbers,
         texts=joined.texts,
         nest_numbers=joined.nest_numbers,
-        settings=given.values,
+        settings=joined.fitted_settings | given.values,
         rows=tables["Products"].rows,
         places=Places(joined.product_places, joined.nest_places, given.places),
         own=own_columns(tables["Products"], joined.marks),
@@ -106,11 +102,10 @@ def read_inputs(
         limits=read_limits(beside["Limits"], findings, joined.marks) if "Limits" in beside else (),
         unread={name: beside[name] for name in later if name in beside},
     )
-    inputs = _with_weeks(inputs, beside.get("Weeks"), findings, joined.marks)
-    if inputs.weeks is None and "Weeks" in fitted and not for_fit:
-        shares = read_calendar(fitted["Weeks"], inputs.nests, Findings()).shares
-        if shares is not None and inputs.season_length in (None, shares.shape[1]):
-            inputs = replace(inputs, weeks=shares)
+    if "Weeks" in fitted and not for_fit:  # a fit has merged her own Weeks into these
+        inputs = _with_weeks(inputs, fitted["Weeks"], findings, set())
+    if inputs.weeks is None and inputs.promotions is None:
+        inputs = _with_weeks(inputs, beside.get("Weeks"), findings, joined.marks)
     if "Stores" in beside:
         inputs = _with_stores(inputs, beside["Stores"], findings, needed=stores is not None)
     if "form" not in unread:

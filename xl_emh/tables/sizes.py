@@ -8,8 +8,10 @@ import numpy as np
 from xl_emh.model.line import Array
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
+from xl_emh.tables.layout.header_rows import names_seen
 from xl_emh.tables.layout.outline import filled_down
 from xl_emh.tables.layout.table import Table
+from xl_emh.tables.schema import capacity
 from xl_emh.tables.side_table import numbers_of, side_table
 from xl_emh.tables.values.labels import check_labels, grouped
 from xl_emh.wording import shortened
@@ -24,6 +26,12 @@ class Curve(NamedTuple):
     sizes: tuple[str, ...]
     share: Array
     ratio: Array | None
+
+
+def holds_sales(grid: Grid) -> bool:
+    """Whether she pasted sales by product and size, in place of curves."""
+    top = (grid.rows[row] for row in grid.filled_rows()[: capacity.HEADER_DEPTH + 1])
+    return any({"product", "size", "units"} <= names_seen(row, "History") for row in top)
 
 
 def read_sizes(grid: Grid, findings: Findings) -> list[Curve]:

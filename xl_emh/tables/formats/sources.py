@@ -31,6 +31,12 @@ def gather(tables: Mapping[str, Any], settings: Any) -> tuple[dict[str, Grid], l
     return grids, layers + settings_layers(settings)
 
 
+def table_in(path: Path, name: str) -> Grid | None:
+    """A table that stands with the Products of a workbook or a folder, if it has any rows."""
+    grid = read_path(path, "Products", [name]).get(name)
+    return grid if grid and len(grid.filled_rows()) > 1 else None
+
+
 def settings_layers(settings: Any) -> list[SettingsLayer]:
     if settings is None:
         return []

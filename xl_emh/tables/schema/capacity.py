@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from xl_emh.errors import InputError
+from xl_emh.tables.schema.tables import TABLES
 
 MB = 2**20
 
@@ -41,4 +42,5 @@ HEADER_DEPTH = 50  # filled rows that may stand above a header
 
 
 def of(table: str) -> Limit:
-    return HISTORY if table in ("History", "Actuals") else LINE_LIST
+    """Sizes may be pasted as raw sales."""
+    return HISTORY if TABLES[table].role == "sales" or table == "Sizes" else LINE_LIST

@@ -60,6 +60,17 @@ RETURN_RATE = Field(
     "return_rate", "Return rate", "The share of sales that come back and are sold again.",
     "share", low=0, high=1, open_high=True, synonyms=("returns rate",),
 )  # fmt: skip
+MARKDOWN_LIFT = Field(
+    "markdown_lift", "Sales lift at 30% off",
+    "How many times as many sell in a week at 30% off. Blank is what your sale implies, or else 2.",
+    "number", low=1, high=20,
+)  # fmt: skip
+WEEKLY_SCATTER = Field(
+    "weekly_scatter", "How much a week's sales scatter",
+    "How far a typical product's week strays from its level, beyond counting noise. A fit measures"
+    " it from last year, and this season's weeks correct it.",
+    "share", low=0, high=5, use="trade",
+)  # fmt: skip
 MOST_WEEKS = 520
 
 PRODUCTS = by_name(
@@ -183,6 +194,14 @@ FITTED = by_name(
         FORECAST_ERROR, name="fitted_error", label="Fitted error", forms=("planner",),
         help="Used in place of the forecast error, where it is filled.",
     ),
+    replace(
+        MARKDOWN_LIFT, name="fitted_lift", label="Fitted lift", forms=("planner",),
+        help="The sales lift of the product's group, where Groups gives none.",
+    ),
+    replace(
+        WEEKLY_SCATTER, name="fitted_scatter", label="Fitted scatter", forms=("planner",),
+        help="How much a week's sales scatter, where Settings does not say.",
+    ),
 )  # fmt: skip
 
 _SIZE_CURVE = Field(
@@ -233,11 +252,6 @@ FOR_SEASON = by_name(
 )  # fmt: skip
 KEPT = FOR_ORDERS | FOR_SEASON
 
-MARKDOWN_LIFT = Field(
-    "markdown_lift", "Sales lift at 30% off",
-    "How many times as many sell in a week at 30% off. Blank is what your sale implies, or else 2.",
-    "number", low=1, high=20,
-)  # fmt: skip
 BUDGET = Field(
     "budget", "Budget", "The most that the group's orders may cost: its open-to-buy.",
     "money", low=0, synonyms=("OTB", "open to buy"), common=True,
@@ -350,58 +364,6 @@ SCENARIOS = by_name(
         loose_synonyms=("change", "input"), needed=FORMS,
     ),
     Field("value", "Value", "Its new value.", "number", needed=FORMS),
-)  # fmt: skip
-
-HISTORY = by_name(
-    Field(
-        "period", "Period", "The week, month or day of the sales.", "period",
-        synonyms=("week", "date", "month"),
-        loose_synonyms=("week ending", "week commencing", "week starting", "week start", "day",
-                        "wk", "fiscal week"),
-        needed=FORMS,
-    ),
-    Field(
-        "store", "Store", "The store, cluster or channel.", "text",
-        loose_synonyms=("branch", "shop", "location"),
-    ),
-    replace(_PRODUCT, help="The product's code or name."),
-    replace(_DESCRIPTION, help="Your own words for the product."),
-    replace(_NEST, needed=()),
-    replace(_PRICE, help="The price charged in that period.", needed=FORMS, open_low=False),
-    Field(
-        "units", "Units sold", "Units sold. Keep a row with 0 where it was on sale and sold none.",
-        "quantity",
-        loose_synonyms=("sales units", "unit sales", "quantity", "qty", "qty sold", "quantity sold",
-                        "sold", "actual", "actuals", "actual units", "demand", "forecast"),
-        needed=FORMS,
-    ),
-    replace(_COST, needed=()),
-    Field(
-        "customers", "Customers", "Shoppers in that store and period, whether they bought or not.",
-        "quantity", low=0, loose_synonyms=("footfall", "traffic", "visitors"),
-    ),
-    Field(
-        "sold_out", "Sold out", "Yes where stock ran out, so that sales understate demand.", "flag",
-        loose_synonyms=("stockout", "out of stock", "OOS"),
-    ),
-    Field(
-        "promotion", "Promotion", "Yes where the product was promoted.", "flag",
-        loose_synonyms=("promo", "on promotion"),
-    ),
-)  # fmt: skip
-
-ACTUALS = HISTORY | by_name(
-    replace(HISTORY["price"], needed=()),
-    Field(
-        "stock", "Stock", "Units in stock at the end of that period.", "quantity",
-        synonyms=("closing stock",),
-        loose_synonyms=("stock on hand", "SOH", "on hand", "stock units", "closing stock units",
-                        "inventory", "ending inventory", "ending inventory units"),
-    ),
-    Field(
-        "on_order", "On order", "Units ordered and not yet received, at the end of that period.",
-        "quantity", low=0, loose_synonyms=("on order units", "units on order", "open orders"),
-    ),
 )  # fmt: skip
 
 # Cost columns may stand in Products, so that one flat table is a whole input.

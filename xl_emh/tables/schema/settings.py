@@ -89,6 +89,7 @@ SETTINGS = by_name(
         "repeat_again", "Repeat more than once",
         "Yes lets a product that has had a repeat have another.", "flag", defaults=_both(False),
     ),
+    columns.WEEKLY_SCATTER,
     Field(
         "store_cycle", "Weeks between store deliveries", "How often you send stock to stores.",
         "whole", low=1, high=52, defaults=_both(1), use="stores",
@@ -209,15 +210,9 @@ SETTINGS = by_name(
         "choice", choices=("week", "day"), use="read",
     ),
     Field(
-        "line_types", "Kinds of line",
-        "What a word in a status or type column of your sales means, such as Layaway = sale;"
-        " Sample = skip; RMA = return.",
-        "text", use="read",
-    ),
-    Field(
-        "currency", "Currency of sales",
-        "Where sales are in several currencies, what each is worth in yours, such as GBP = 1;"
-        " EUR = 0.85.",
+        "meanings", "Your words",
+        "What a word in your sales means, such as Layaway = sale; Sample = skip; RMA = return;"
+        " Box = 12; EUR = 0.85.",
         "text", use="read",
     ),
     Field(
@@ -240,12 +235,14 @@ FOLDED = {
     "Your sale and leftovers": (
         "markdown_lift", "markdown_clears", "markdown_take_up", "salvage_rate",
     ),
-    "Repeats and stores": ("repeat_again", "read_weeks", "read_reveals", "store_cycle"),
+    "Repeats and stores": (
+        "repeat_again", "read_weeks", "read_reveals", "weekly_scatter", "store_cycle",
+    ),
     "Your shoppers": ("stay_in_nest", "units_lost_at_10pct"),
     "Prices": ("max_price_change", "price_points", "price_endings", "net_price_factor"),
     "Risk": ("shared_error", "switch_when_sold_out", "seasons"),
     "Reading your sales": (
-        "headers", "line_types", "currency", "missing_rows", "repeated_rows", "period_length",
+        "headers", "meanings", "missing_rows", "repeated_rows", "period_length",
         "holdout",
     ),
     PAPER: (

@@ -83,6 +83,8 @@ _DECLARATIONS = (
         "Actuals", "sales", "This season's sales so far, with the columns of History.",
         sales.ACTUALS | {"style": columns.PRODUCTS["style"]}, across=("period", "units"),
     ),
+    Declaration("StoreSales", "sales", "Last year's sales by store.", sales.ACTUALS),
+    Declaration("StoreStock", "sales", "What each store holds now.", sales.ACTUALS),
 )  # fmt: skip
 
 TABLES = {table.name: table for table in _DECLARATIONS}
