@@ -61,7 +61,7 @@ RETURN_RATE = Field(
     "share", low=0, high=1, open_high=True, synonyms=("returns rate",),
 )  # fmt: skip
 MARKDOWN_LIFT = Field(
-    "markdown_lift", "Sales lift at 30% off",
+    "markdown_lift", "Markdown lift",
     "How many times as many sell in a week at 30% off. Blank is what your sale implies, or else 2.",
     "number", low=1, high=20,
 )  # fmt: skip
