@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, count
 from typing import Any
 
 from xl_emh.sheets.page import Area
@@ -21,6 +22,8 @@ SPARE = "Spare"
 # LibreOffice does not grow a table, so each has blank rows, and those for pasting blank columns.
 _PRODUCT_ROWS = {"planner": 1000, "paper": 200}
 _PRODUCT_COLUMNS, _LEAST_SPARE = 48, 4
+# Excel allows 255, and a repeated heading needs room for its number.
+_LONGEST_HEADING = 245
 _OWN_CALLS = "carry set_price set_order"
 
 _SETTING_SECTIONS: dict[Form, dict[str, str]] = {
@@ -124,10 +127,8 @@ def declared(
 
 def for_pasting(table: str, given: Rows, height: int, width: int) -> Entry:
     """A table with the given headings and rows, and spare columns up to `width`."""
-    header = [str(heading) for heading in given[0]]
-    spares = (f"{SPARE} {n + 1}" for n in range(len(header) + width))
-    free = [spare for spare in spares if spare not in header]
-    header += free[: max(width - len(header), _LEAST_SPARE)]
+    spares = [f"{SPARE} {n + 1}" for n in range(max(width - len(given[0]), _LEAST_SPARE))]
+    header = _as_excel_allows([*map(str, given[0]), *spares])
     rows = [[*row, *[None] * (len(header) - len(row))] for row in given[1:]]
     return Entry(table, header, rows, max(height, len(rows) * 5 // 4))
 
@@ -154,6 +155,21 @@ def as_typed(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return " ".join(f"{each:.12g}" for each in value)
     return value
+
+
+def _as_excel_allows(headings: Sequence[str]) -> list[str]:
+    """Short enough for an Excel Table, and different in more than case.
+
+    >>> _as_excel_allows(["Colour", "COLOUR"])
+    ['Colour', 'COLOUR (2)']
+    """
+    taken: dict[str, str] = {}
+    for heading in headings:
+        short = heading.encode("utf-16-le")[: 2 * _LONGEST_HEADING].decode("utf-16-le", "ignore")
+        candidates = chain([short], (f"{short} ({number})" for number in count(2)))
+        free = next(each for each in candidates if each.casefold() not in taken)
+        taken[free.casefold()] = free
+    return list(taken.values())
 
 
 def _line_list(form: Form, given: Rows, height: int) -> Entry:

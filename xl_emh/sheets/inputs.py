@@ -9,7 +9,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from xl_emh.sheets import style
 from xl_emh.sheets.entries import HEADER_ROW, SPARE, Entry, spellings
 from xl_emh.sheets.layout import Layout
-from xl_emh.sheets.page import Area, Page, Panel, Rule
+from xl_emh.sheets.page import Area, Page, Panel, Rule, accepted
 from xl_emh.sheets.style import Style
 from xl_emh.tables.schema import columns
 from xl_emh.tables.schema.fields import LARGEST, Field
@@ -109,7 +109,7 @@ def write_declared(page: Page, entry: Entry, **suggested: list[str]) -> None:
     top, bottom = entry.top + 1, entry.top + entry.height
     for column, (field, look) in enumerate(zip(entry.fields, looks, strict=True), entry.left):
         hint = {"validate": "any", "input_title": field.label[:32], "input_message": field.help}
-        page.sheet.data_validation(entry.top, column, entry.top, column, hint)
+        page.validate((entry.top, column, entry.top, column), hint)
         if field.name in suggested:
             page.offer((top, column, bottom, column), suggested[field.name], only=False)
         else:
@@ -160,7 +160,8 @@ def write_table(page: Page, entry: Entry, headers: list[Style], looks: list[Styl
         for name, head, look in zip(entry.header, headers, looks, strict=True)
     ]
     options = {"name": entry.table, "columns": described, "style": None, "autofilter": False}
-    page.sheet.add_table(entry.top, entry.left, entry.top + entry.height, entry.right, options)
+    cells = (entry.top, entry.left, entry.top + entry.height, entry.right)
+    accepted(page.sheet.add_table(*cells, options), f"the table {entry.table}")
     shaded = [look | style.SHADED for look in looks]
     for row, cells in enumerate(entry.rows, entry.top + 1):
         for column, (cell, look) in enumerate(zip(cells, shaded, strict=True), entry.left):
@@ -195,7 +196,7 @@ def validate(page: Page, field: Field, cells: tuple[int, int, int, int], table: 
             "error_title": field.label[:32],
             "error_message": f"Type {field.allowed}.",
         }
-        page.sheet.data_validation(*cells, rule)
+        page.validate(cells, rule)
 
 
 def _finish(page: Page, frozen: int) -> None:

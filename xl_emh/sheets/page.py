@@ -104,7 +104,7 @@ class Book:
         return self._formats[key]
 
     def name(self, name: str, reference: str) -> None:
-        self.file.define_name(name, f"={reference}")
+        accepted(self.file.define_name(name, f"={reference}"), f"the name {name}")
 
 
 class Page:
@@ -158,7 +158,10 @@ class Page:
         """A drop-down of these words, or of a named range. Unless `only`, others may be typed."""
         source = f"={choices}" if isinstance(choices, str) else choices
         rule = {"validate": "list", "source": source, "show_error": only}
-        self.sheet.data_validation(*cells, rule)
+        self.validate(cells, rule)
+
+    def validate(self, cells: tuple[int, int, int, int], rule: dict[str, Any]) -> None:
+        accepted(self.sheet.data_validation(*cells, rule), f"a check on {self.name}")
 
     def put(self, row: int, column: int, content: Cell | Computed | None, look: Style) -> Computed:
         """Writes one cell and gives a reference to it. Text is never taken for a formula."""
@@ -256,7 +259,8 @@ class Page:
 
     def highlight(self, cells: tuple[int, int, int, int], test: str, look: Style) -> None:
         rule = {"type": "formula", "criteria": f"={test}", "format": self.book.format(look)}
-        self.sheet.conditional_format(*cells, rule | {"stop_if_true": True})
+        status = self.sheet.conditional_format(*cells, rule | {"stop_if_true": True})
+        accepted(status, f"a format on {self.name}")
 
 
 @dataclass(frozen=True)
@@ -276,6 +280,12 @@ class Panel:
 
     def cells(self, row: int) -> tuple[int, int, int, int]:
         return row, self.first, row, self.last
+
+
+def accepted(status: int | None, what: str) -> None:
+    """XlsxWriter leaves out what it refuses, and only returns a number below zero."""
+    if status is not None and status < 0:
+        raise RuntimeError(f"XlsxWriter refused {what} ({status}).")
 
 
 def starts_with_fault(reference: str) -> str:
