@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import brentq
 
 from xl_emh.errors import InputError
 from xl_emh.fitting.shares import Shares, nest_totals, sensitivity, units_lost
@@ -21,6 +22,7 @@ from xl_emh.model.stock.terms import Charges
 UNWANTED_ALPHA = -50.0
 # Only for a line on which nothing earns a margin, so that no price level is right.
 FALLBACK_UNITS_LOST = 0.15
+_MOST_SENSITIVE = 300.0  # a 10% rise then loses all but e^-30 of the units
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +54,8 @@ def calibrate(
 ) -> Calibration:
     """Fills in the choice parameters of `line`. An answer is None if it was left blank."""
     _check(units, units_lost_at_10pct)
-    per_choice = units_per_choice(price, share_basis)
-    business = units / per_choice
-    shares = Shares.of(business, line.nest)
+    line = replace(line, units_per_choice=units_per_choice(price, share_basis))
+    shares = Shares.of(units / line.units_per_choice, line.nest)
     moves = substitution(shares, stay_in_nest, walk_away)
     notes = _moved_defaults(shares, moves, stay_in_nest, walk_away)
 
@@ -62,9 +63,8 @@ def calibrate(
     if elasticity is None:
         neutral_k = sensitivity(moves.outside, FALLBACK_UNITS_LOST)
         notes.append(
-            "No product with a cost is expected to earn a margin at its price, so no value of "
-            "units_lost_at_10pct makes today's prices right; "
-            f"{FALLBACK_UNITS_LOST:.0%} stands in for it. Check the prices and costs."
+            "No product is expected to earn a margin at its price. Check the prices and costs. "
+            f"Until then, a 10% rise in prices is taken to lose {FALLBACK_UNITS_LOST:.0%} of units."
         )
     else:
         neutral_k = elasticity / moves.outside
@@ -73,7 +73,37 @@ def calibrate(
         k, lost = neutral_k, neutral
     else:
         k, lost = sensitivity(moves.outside, units_lost_at_10pct), units_lost_at_10pct
+    return Calibration(
+        line=_shoppers(line, price, units, moves, k),
+        stay_in_nest=moves.stay_in_nest,
+        walk_away=moves.walk_away,
+        units_lost_at_10pct=lost,
+        neutral_units_lost=neutral,
+        single_style_units_lost=shares.single_style_units_lost(moves.gamma, moves.outside, k),
+        notes=tuple(notes),
+    )
 
+
+def at_other_walk_away(today: Calibration, price: Array, units: Array, walk_away: float) -> Line:
+    """Other shoppers, who desert one dearer product just as fast as today's.
+
+    Sales can show that much. They cannot show where those shoppers go, and so what the whole
+    range loses when it all gets dearer. Raises InputError if the line allows no such shoppers.
+    """
+    shares = Shares.of(units / today.line.units_per_choice, today.line.nest)
+    moves = substitution(shares, None, walk_away)
+
+    def excess_loss(k: float) -> float:
+        lost = shares.single_style_units_lost(moves.gamma, moves.outside, k)
+        return lost - today.single_style_units_lost
+
+    k = brentq(excess_loss, 0, _MOST_SENSITIVE)
+    return _shoppers(today.line, price, units, moves, k)
+
+
+def _shoppers(line: Line, price: Array, units: Array, moves: Substitution, k: float) -> Line:
+    """The line whose shoppers buy these units at these prices."""
+    business = units / line.units_per_choice
     customers = math.fsum(business) / (1 - moves.outside)
     sells = business > 0
     nest_business = nest_totals(business, line.nest)[line.nest][sells]
@@ -83,23 +113,14 @@ def calibrate(
         + np.log(nest_business / (customers * moves.outside))
         + moves.gamma * np.log(business[sells] / nest_business)
     )
-    return Calibration(
-        line=replace(
-            line,
-            alpha=alpha,
-            beta=k / price,
-            units_per_choice=per_choice,
-            mu2=np.full(len(line.nests), moves.gamma),
-            mu1=1.0,
-            v0=1.0,
-            customers=customers,
-        ),
-        stay_in_nest=moves.stay_in_nest,
-        walk_away=moves.walk_away,
-        units_lost_at_10pct=lost,
-        neutral_units_lost=neutral,
-        single_style_units_lost=shares.single_style_units_lost(moves.gamma, moves.outside, k),
-        notes=tuple(notes),
+    return replace(
+        line,
+        alpha=alpha,
+        beta=k / price,
+        mu2=np.full(len(line.nests), moves.gamma),
+        mu1=1.0,
+        v0=1.0,
+        customers=customers,
     )
 
 
@@ -137,11 +158,11 @@ def neutral_elasticity(line: Line, price: Array, units: Array) -> float | None:
 
 def _check(units: Array, lost: float | None) -> None:
     if not units.any():
-        raise InputError("Products: units is 0 in every row. Type the units that you expect.")
+        raise InputError("Products: every forecast is 0. Type the units that you expect to sell.")
     if lost is not None and not 0 < lost < 1:
         raise InputError(
-            f"Settings: units_lost_at_10pct is {100 * lost:.4g}%, but a rise in all prices loses "
-            "some units and never all of them. Type a value from 1% to 99%, or leave it blank."
+            f"Settings: Units lost if prices rise 10% is {100 * lost:.4g}%, but a rise loses some "
+            "units and never all of them. Type a value from 1% to 99%, or leave it blank."
         )
 
 
@@ -154,17 +175,17 @@ def _moved_defaults(
         # Less than the usual share is left to stay, as her own answer says.
         return []
     elif shares.with_neighbours == 0:
-        why = "every product is alone in its nest"
+        why = "every product is alone in its group"
     elif shares.one_nest:
-        why = "with one nest, whatever does not walk away stays in it"
+        why = "with one group, whatever does not walk away stays in it"
     else:
-        why = "the usual value does not suit these nests and the other answer"
+        why = "the usual value does not suit these groups and the other answer"
     answers = (
-        ("stay_in_nest", stay, moves.stay_in_nest, DEFAULT_STAY_IN_NEST),
-        ("walk_away", walk, moves.walk_away, DEFAULT_WALK_AWAY),
+        ("Stays in the group", stay, moves.stay_in_nest, DEFAULT_STAY_IN_NEST),
+        ("Walks away", walk, moves.walk_away, DEFAULT_WALK_AWAY),
     )
     return [
-        f"{name} is taken as {used:.0%} and not the usual {default:.0%}, because {why}."
+        f'"{name}" is taken as {used:.0%} and not the usual {default:.0%}, because {why}.'
         for name, given, used, default in answers
         if given is None and abs(used - default) >= 0.005
     ]
