@@ -38,6 +38,7 @@ def solve(
     *,
     limits: Any = None,
     weeks: Any = None,
+    stores: Any = None,
     **settings: Any,
 ) -> Plan:
     """The plan that earns most, with a bound on any better one.
@@ -52,7 +53,8 @@ def solve(
     >>> solve(line).lines.carry.tolist()
     [True, False]
     """
-    inputs = read_inputs(products, costs, nests, overrides=settings, limits=limits, weeks=weeks)
+    beside = {"limits": limits, "weeks": weeks, "stores": stores}
+    inputs = read_inputs(products, costs, nests, overrides=settings, **beside)
     return make_plan(build(inputs))
 
 

@@ -92,7 +92,7 @@ def test_blank_answers_always_give_her_units_and_the_answers_shown(case, basis):
     assert answers_by_trial(result.line, price) == pytest.approx(shown, abs=1e-6)
     assert 0.25 <= result.line.mu2[0] <= 1
     moved = abs(result.stay_in_nest - 0.35) >= 0.005
-    assert moved == any(note.startswith("stay_in_nest") for note in result.notes)
+    assert moved == any("Stays in the group" in note for note in result.notes)
 
 
 @given(lines(), st.none() | st.integers(0, 100), st.none() | st.integers(1, 100))

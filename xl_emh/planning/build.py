@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xl_emh.fitting.judgement import Calibration, calibrate, units_per_choice
-from xl_emh.model.line import Index, Line
+from xl_emh.model.line import Array, Index, Line
 from xl_emh.model.stock.ladder import Ladder
+from xl_emh.planning.displays import display_rules
+from xl_emh.planning.landing import landing_months
 from xl_emh.planning.season import Season, in_season, season_of
 from xl_emh.rules.ruleset import ORDER_RULES, PRICE_RULES, Rules
 from xl_emh.search.problem import Problem
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.limits import limits_of
+from xl_emh.tables.limits import landing_limits, limits_of
 
 _CHOICE_PARAMETERS = ("alpha", "beta", "units_per_choice", "mu2", "mu1", "v0", "customers")
 
@@ -40,7 +42,10 @@ def build(
         # The sale and the repeats move the price answer at which today's prices are right.
         calibration = _calibrated(inputs, seasonal)
     search = {name: inputs.setting(name) for name in ("method", "gap_limit", "time_limit")}
-    problem = Problem(_with_customers(seasonal, calibration), rules, **search)
+    if inputs.limits_landing:
+        by_month = landing_limits(inputs, *landing_months(inputs, season))
+        rules = replace(rules, limits=(*rules.limits, *by_month))
+    problem = Problem(_with_customers(seasonal, calibration, season.growth), rules, **search)
     return Case(inputs, problem, calibration, season)
 
 
@@ -56,10 +61,14 @@ def _calibrated(inputs: Inputs, line: Line) -> Calibration:
     )
 
 
-def _with_customers(line: Line, calibration: Calibration | None) -> Line:
+def _with_customers(
+    line: Line, calibration: Calibration | None, growth: Array | float = 1.0
+) -> Line:
+    """A calibration gives her forecast, which promotions raise by `growth`."""
     if calibration is None:
         return line
     choice = {name: getattr(calibration.line, name) for name in _CHOICE_PARAMETERS}
+    choice["units_per_choice"] = choice["units_per_choice"] * growth
     return replace(line, **choice, calibrated=True)
 
 
@@ -108,6 +117,7 @@ def _rules(inputs: Inputs) -> Rules:
         price_endings=tuple(inputs.setting("price_endings") or ()),
         price_points=tuple(inputs.setting("price_points") or ()),
         limits=limits_of(inputs),
+        added=display_rules(inputs),
         **named,
     )
 

@@ -110,13 +110,13 @@ def _other_answers(case: Case, sides: dict[str, int], reach: float) -> Guess:
         raise InputError("An answer is out of range.")
     settings = {**case.inputs.settings, **answers}
     try:
-        other = build(replace(case.inputs, settings=settings), ladder=case.season.ladder)
+        other = build(replace(case.inputs, settings=settings), ladder=case.season.sale)
     except InputError:
         if "stay_in_nest" in answers:
             raise
         # With few nests one answer all but fixes the other, which then has to follow.
         settings.pop("stay_in_nest", None)
-        other = build(replace(case.inputs, settings=settings), ladder=case.season.ladder)
+        other = build(replace(case.inputs, settings=settings), ladder=case.season.sale)
     if len(answers) == 1:
         return Guess(f"{next(iter(answers.values())):.0%}", other)
     return Guess(" with ".join(f"{label(name)} {answers[name]:.0%}" for name in answers), other)

@@ -56,7 +56,7 @@ def changed_case(case: Case, changes: Sequence[tuple[Change, Any]]) -> Case:
         inputs = change.inputs(replace(case, inputs=inputs), value)
     inputs = rechecked(inputs, case.inputs)
     names = {change.name for change, _ in changes if isinstance(change, Vary)}
-    ladder = None if names & _DESCRIBE_THE_SALE else case.season.ladder
+    ladder = None if names & _DESCRIBE_THE_SALE else case.season.sale
     if held is None or names & set(ANSWERS):
         return build(inputs, ladder=ladder)
     if not names & _DESCRIBE_DEMAND:
