@@ -2,12 +2,15 @@
 
 import csv
 import re
+from datetime import date
 from importlib.resources import files
 from typing import Any, Literal
 
 from xl_emh.fitting.substitution import CAUTIOUS_WALK_AWAY
 
 Tables = dict[str, Any]
+
+_DEPARTMENT_TABLES = ("products", "limits", "weeks", "sizes", "scenarios")
 
 
 def paper() -> Tables:
@@ -63,7 +66,7 @@ def department(
     Without `markdowns`, a salvage value stands in for her sale. `cautious` writes out the
     template's answer for how many shoppers walk away.
     """
-    tables = {name: _rows(name) for name in ("products", "limits", "weeks", "sizes", "scenarios")}
+    tables = {name: _rows(f"womenswear/{name}") for name in _DEPARTMENT_TABLES}
     header, *rows = tables["products"]
     settings: list[list[Any]] = [["name", "value"], ["budget", 1_934_000], ["tax_rate", 0.2]]
     if markdowns:
@@ -82,11 +85,47 @@ def department(
 
 def department_sales(season: Literal["last_autumn", "first_six_weeks"]) -> list[list[Any]]:
     """That department's invented weekly sales."""
-    return _rows(f"sales/{season}")
+    return _rows(f"womenswear/sales/{season}")
+
+
+def chain(weeks: int = 0) -> Tables:
+    """An invented chain of 40 stores and the web: 150 options with no forecast, and last year.
+
+    With `weeks`, her buy is placed and that many weeks have been traded.
+    """
+    tables: Tables = {
+        "products": _rows("high_street/products"),
+        "stores": _rows("high_street/stores"),
+        "suppliers": _rows("high_street/suppliers"),
+        "history": _rows("high_street/sales/last_year"),
+        "sizes": _rows("high_street/sales/last_year_by_size"),
+        "storesales": _rows("high_street/sales/last_year_by_store"),
+        "weeks": [["week", "discount"], [14, 0.2]],
+        "settings": [
+            ["name", "value"],
+            ["tax_rate", 0.2],
+            ["return_rate", 0.12],
+            ["season_start", date(2026, 8, 23)],
+            ["season_length", 20],
+            ["sale_weeks", 6],
+            ["markdowns", "30% 50%"],
+            ["walk_away", CAUTIOUS_WALK_AWAY],
+            ["repeat_again", True],
+        ],
+    }
+    if not weeks:
+        return tables
+    ordered = dict(_rows("high_street/ordered")[1:]) | {"Option": "Set order"}
+    header, *sales = _rows("high_street/sales/this_year")
+    traded = sorted({row[0] for row in sales})[:weeks]
+    return tables | {
+        "products": [[*row, ordered[row[0]]] for row in tables["products"]],
+        "actuals": [header, *(row for row in sales if row[0] in traded)],
+    }
 
 
 def _rows(name: str) -> list[list[Any]]:
-    text = (files(__name__) / "womenswear" / f"{name}.csv").read_text()
+    text = (files(__name__) / f"{name}.csv").read_text()
     return [list(map(_cell, row)) for row in csv.reader(text.splitlines())]
 
 
