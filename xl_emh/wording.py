@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+# Excel cuts longer text in a formula's result.
+LONGEST = 255
+
 
 def shortened(text: str, most: int = 60) -> str:
     """Users' text on one line and of a length that a message can bear."""
@@ -41,3 +44,24 @@ def row_list(numbers: Sequence[int]) -> str:
     ('row 4', 'rows 4, 9 and 12')
     """
     return f"row{'s' if len(numbers) > 1 else ''} {listed(numbers)}"
+
+
+def fitting(sentences: Iterable[str]) -> str:
+    """As many of the sentences as fit in a cell; the earlier ones have the first claim."""
+    said = ""
+    for sentence in filter(None, sentences):
+        if len(said) + len(sentence) < LONGEST:
+            said += f" {sentence}"
+    return said.strip()
+
+
+def capitalised(phrase: str) -> str:
+    return phrase[:1].upper() + phrase[1:]
+
+
+def roughly(money: float) -> str:
+    """
+    >>> roughly(433_912), roughly(-7.4)
+    ('430,000', '7')
+    """
+    return f"{float(f'{abs(money):.2g}'):,.0f}"

@@ -77,11 +77,11 @@ def test_a_product_said_to_be_kept_out_by_a_rule_comes_in_without_it():
     assert by_product(xl_emh.solve(table).lines).carry[held].mean() > 0.8
 
 
-def test_a_long_line_takes_at_most_ten_solves(monkeypatch):
+def test_a_long_line_takes_no_solve(monkeypatch):
     plan, solves, solve = explained("budget")[2], [], resolving.solve_once
     monkeypatch.setattr(resolving, "solve_once", lambda problem: solves.append(1) or solve(problem))
     why = by_product(xl_emh.explain(plan))
-    assert 6 <= len(solves) <= 10
+    assert not solves
     assert why.equals(explained("budget")[3])
     assert not why.reason.str.contains("Cut short").any()
     firm = why[why.confidence == "Firm"]

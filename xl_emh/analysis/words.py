@@ -1,12 +1,11 @@
 """Figures and lists as they read in a sentence."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from xl_emh import wording
+from xl_emh.wording import LONGEST
 
-CUT_SHORT = "Cut short: the time ran out. Raise time_limit to go on."
-# Excel cuts longer text in a formula's result.
-LONGEST = 255
+CUT_SHORT = "Cut short: the time ran out. Raise the time limit in Settings to go on."
 WITHIN_THE_GAP = "A difference this small is within the search's proven gap."
 
 
@@ -40,15 +39,6 @@ def listed(items: Sequence[str], joiner: str = "and", most: int = 4, longest: in
 
 def more_or_less(value: float) -> str:
     return f"{amount(value)} {'less' if value < 0 else 'more'}"
-
-
-def fitting(sentences: Iterable[str]) -> str:
-    """As many of the sentences as fit in a cell; the earlier ones have the first claim."""
-    said = ""
-    for sentence in filter(None, sentences):
-        if len(said) + len(sentence) < LONGEST:
-            said += f" {sentence}"
-    return said.strip()
 
 
 def in_a_cell(opening: str, items: Sequence[str]) -> str:

@@ -105,7 +105,28 @@ def _parser() -> argparse.ArgumentParser:
     orders.add_argument(
         "--columns", default="", metavar="COLUMN[,COLUMN]", help="more columns of Products to show"
     )
+    orders.add_argument(
+        "--split-by",
+        default="",
+        metavar="COLUMN",
+        help="an order for each supplier and value, such as each ex-factory date",
+    )
+    orders.add_argument(
+        "--send-anyway",
+        default="",
+        metavar="COLUMN[,COLUMN]",
+        help="columns to send though they look like your cost or margin",
+    )
     _add_settings(orders)
+
+    allocate = command("allocate", "allocate:run", "Write each store's pick list.")
+    allocate.add_argument("input", type=Path, metavar="INPUT", help=_INPUT_HELP)
+    allocate.add_argument("--history", type=Path, metavar="FILE", help="last year's sales by store")
+    allocate.add_argument(
+        "--actuals", type=Path, metavar="FILE", help="sales and stock by store, for a top-up"
+    )
+    allocate.add_argument("--out", required=True, type=Path, metavar="FOLDER", help="for the lists")
+    _add_settings(allocate)
 
     trade = command("trade", "trade:run", "Set this season's sales against the plan.")
     trade.add_argument("input", type=Path, metavar="INPUT", help=_INPUT_HELP)

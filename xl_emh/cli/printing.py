@@ -10,6 +10,8 @@ import pandas as pd
 from xl_emh.planning.figures import LINE_FIGURES, SUMMARY
 from xl_emh.planning.history.result import SHARES, Fit
 from xl_emh.planning.plan import Plan
+from xl_emh.planning.remarks.banner import banner
+from xl_emh.planning.sign_off import in_words
 from xl_emh.trade.advice import TRADE_FIGURES
 from xl_emh.wording import shortened
 
@@ -27,6 +29,7 @@ _TRADE_COLUMNS = (
     "cover_weeks",
     "repeat",
 )
+_MARGIN = SUMMARY["intake_margin_pct"].label
 _WIDTH = 100
 
 
@@ -44,22 +47,23 @@ def plan_text(plan: Plan) -> str:
         names = [name for name in names if summary[name] or name not in _ONLY_IF_ANY]
         values = [_figure(summary[name], SUMMARY[name].kind) for name in names]
         parts.append(_table([[SUMMARY[name].label for name in names], values], words=1))
-        parts += [_binding_limits(plan), _wrapped([summary["proof"]])]
+        parts += [_binding_limits(plan), _wrapped([banner(plan.case, plan.solution)])]
     assumed = [
         f"{row['assumption']}: {_figure(row['value'], 'share')}"
         for row in records(plan.assumptions)
     ]
-    parts += [_listed("Assumed", assumed), _listed("Warnings", plan.warnings)]
+    parts += [_listed("What was read", plan.case.inputs.statement), _listed("Assumed", assumed)]
+    parts.append(_listed("Warnings", plan.warnings))
     return "\n\n".join(filter(None, parts))
 
 
 def _binding_limits(plan: Plan) -> str:
     if not plan.case.problem.rules.limits:
         return ""
-    binding = records(plan.limits[plan.limits.binding])
-    heading = f"All {len(plan.limits):,} limits are kept; {len(binding):,} leave no room."
+    binding = records(in_words(plan.limits[plan.limits.binding]))
+    heading = f"Of {len(plan.limits):,} limits, {len(binding):,} leave no room."
     names = [" ".join(filter(None, (row["by"], row["name"], row["measure"]))) for row in binding]
-    kinds = ["share" if row["measure"] == "intake_margin_pct" else "money" for row in binding]
+    kinds = ["share" if row["measure"] == _MARGIN else "money" for row in binding]
     columns = [["Limit", *map(_printable, names)]]
     for name, label in {"min": "Min", "max": "Max", "value": "Plan", "your_value": "Yours"}.items():
         columns.append([label, *map(_figure, (row[name] for row in binding), kinds)])
@@ -70,6 +74,7 @@ def plan_json(plan: Plan) -> str:
     document = {"summary": plan.summary, "lines": records(plan.lines), "warnings": plan.warnings}
     if plan.case.problem.rules.limits:
         document["limits"] = records(plan.limits)
+    document["read"] = list(plan.case.inputs.statement)
     return json.dumps(document, indent=2, allow_nan=False)
 
 

@@ -22,7 +22,8 @@ from xl_emh.tables.formats.sources import frame_rows
 # These never change: one more column would shift or block a spill in a saved workbook.
 DEFAULT_WHY = "product, decision, reason, adds, break_even_cost, confidence"
 _BESIDE_A_BASELINE = ("changes", "decisions", "keeping")
-_COMPARE_PARTS = ("verdict", "notes", "locks", "limits", "pro_rata", *_BESIDE_A_BASELINE)
+_ABOUT_LIMITS = ("limits", "limits_in_words", "binding")
+_COMPARE_PARTS = ("verdict", "notes", "locks", "pro_rata", *_ABOUT_LIMITS, *_BESIDE_A_BASELINE)
 _RISK_PARTS = ("verdict", "products", "histogram", "depths")
 
 # Several formulas on a sheet show parts of one answer. A plan is its own key.
@@ -61,7 +62,7 @@ def _risk(*arguments: Any) -> Sequence[Sequence[Any]]:
 def _figures(argument: Any, rows: Sequence[str], parts: Sequence[str]) -> list[str]:
     wanted = [name for _, name in figures_named(argument, "figure", [*rows, *parts])]
     if len(wanted) > 1 and set(wanted) & set(parts):
-        raise InputError(f"figure: ask for each of {', '.join(parts)} in a formula of its own.")
+        raise InputError("figure: ask for a table or a sentence in a formula of its own.")
     return wanted
 
 

@@ -1,15 +1,19 @@
 """The formulas that give the plan."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from xl_emh.errors import InputError
 from xl_emh.formulas.arguments import filled_cells, names, one_cell
 from xl_emh.formulas.declaration import FAULT, TABLES, Argument, Formula
 from xl_emh.formulas.solved import plan_of
-from xl_emh.planning.figures import LINE_FIGURES, SUMMARY, line_figures, nest_figures
-from xl_emh.planning.remarks import ASSUMPTION_HEADER, assumptions
-from xl_emh.planning.totals import grouped_figures
+from xl_emh.planning.figures import LINE_FIGURES, SUMMARY, line_figures
+from xl_emh.planning.plan import Plan
+from xl_emh.planning.remarks.assumptions import ASSUMPTION_HEADER, assumptions, has_tax
+from xl_emh.planning.remarks.banner import banner, is_placed
+from xl_emh.planning.remarks.limits import binding
+from xl_emh.planning.sign_off import in_words
+from xl_emh.planning.totals import BESIDE_HER_OWN, beside_her_own, grouped_figures
 from xl_emh.tables.formats.sources import frame_rows
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.values import cells
@@ -19,7 +23,21 @@ DEFAULT_COLUMNS = "product, nest, carry, price, unit_margin, demand, order, spen
 DEFAULT_FIGURES = "profit, revenue, spend, units, options, unit_margin, margin_pct, bound, gap"
 DEFAULT_FIGURES += ", status, proof"
 DEFAULT_TOTALS = "profit, revenue, spend, units, options, intake_margin_pct, margin_pct"
-LISTS = ("warnings", "assumptions", "nests", "limits")
+LISTS: dict[str, Callable[[Plan], list[Any]]] = {
+    "warnings": lambda plan: [[each] for each in plan.warnings],
+    "assumptions": lambda plan: [ASSUMPTION_HEADER, *assumptions(plan.case, plan.solution)],
+    "nests": lambda plan: frame_rows(plan.nests),
+    "limits": lambda plan: frame_rows(plan.limits),
+    "limits_in_words": lambda plan: frame_rows(in_words(plan.limits)),
+    "binding": lambda plan: [[each] for each in binding(plan.case, plan.solution)],
+    "read": lambda plan: [[each] for each in plan.case.inputs.statement],
+}
+# What the workbook's pages ask for beside the summary's figures.
+FOR_THE_PAGE: dict[str, Callable[[Plan], Any]] = {
+    "banner": lambda plan: banner(plan.case, plan.solution),
+    "placed": lambda plan: int(is_placed(plan.case)),
+    "tax_given": lambda plan: int(has_tax(plan.case)),
+}
 
 
 def table(columns: Any, wanted: Sequence[tuple[str, str]]) -> list[Sequence[Any]]:
@@ -65,34 +83,32 @@ def _totals(*arguments: Any) -> list[Any]:
     *tables, by, columns = arguments
     plan, by = plan_of(*tables), cells.text(one_cell(by, "by"))
     values, figures = grouped_figures(plan, by)
-    labels = {name: SUMMARY[name].label for name in figures}
-    wanted = names(filled_cells(columns) or DEFAULT_TOTALS, "columns", figures, {by: by} | labels)
+    labels = {name: SUMMARY[name].label for name in figures} | BESIDE_HER_OWN
+    wanted = names(filled_cells(columns) or DEFAULT_TOTALS, "columns", labels, {by: by} | labels)
+    if any(name in BESIDE_HER_OWN for _, name in wanted):
+        figures |= beside_her_own(plan, by)
     return table(figures | {"": values}, [(by, ""), *(w for w in wanted if w[1] in figures)])
 
 
 def _summary(products: Any, costs: Any, nests: Any, settings: Any, figure: Any) -> list[Any]:
     labels = {name: each.label for name, each in SUMMARY.items()}
-    wanted = [name for _, name in names(figure, "figure", [*SUMMARY, *LISTS], labels)]
-    if len(wanted) > 1 and set(wanted) & set(LISTS):
-        raise InputError(f"figure: {', '.join(LISTS)} are lists. Ask for each in its own formula.")
+    known = [*SUMMARY, *FOR_THE_PAGE, *LISTS]
+    wanted = [name for _, name in names(figure, "figure", known, labels)]
+    if len(wanted) > 1 and (lists := [name for name in wanted if name in LISTS]):
+        raise InputError(f"figure: {lists[0]} is a list. Ask for it in a formula of its own.")
     try:
         plan = plan_of(products, costs, nests, settings)
     except InputError as error:
         if wanted != ["warnings"]:
             raise
         return [[FAULT + fault] for fault in error.faults]
-    if wanted == ["warnings"]:
-        return [[warning] for warning in plan.warnings]
-    if wanted == ["assumptions"]:
-        return [ASSUMPTION_HEADER, *assumptions(plan.case)]
-    if wanted == ["limits"]:
-        return frame_rows(plan.limits)
-    if wanted == ["nests"]:
-        columns = nest_figures(plan.case, plan.solution)
-        return table(columns, [(name, name) for name in columns])
-    if wanted:
-        return [[plan.summary[name]] for name in wanted]
-    return [[name, plan.summary[name]] for name in DEFAULT_FIGURES.split(", ")]
+    if not wanted:
+        return [[name, plan.summary[name]] for name in DEFAULT_FIGURES.split(", ")]
+    if wanted[0] in LISTS:
+        return LISTS[wanted[0]](plan)
+    return [
+        [plan.summary[name] if name in SUMMARY else FOR_THE_PAGE[name](plan)] for name in wanted
+    ]
 
 
 FORMULAS = [
@@ -118,7 +134,7 @@ FORMULAS = [
             Argument(
                 "figure",
                 'One figure, such as "profit"; several, for a column of them; or "warnings", '
-                '"assumptions", "nests" or "limits".',
+                '"assumptions", "read", "nests", "limits" or "binding".',
             ),
         ),
         _summary,

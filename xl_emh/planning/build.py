@@ -35,7 +35,7 @@ def build(
     line, rules = _line(inputs), _rules(inputs)
     fresh = inputs.form == "planner" and calibration is None
     calibration = _calibrated(inputs, line) if fresh else calibration
-    line = _with_customers(line, calibration)
+    line = with_customers(line, calibration.line if calibration else None)
     season = season_of(inputs, line, rules, ladder)
     seasonal = in_season(inputs, line, rules, season)
     if fresh and seasonal is not line:
@@ -45,7 +45,8 @@ def build(
     if inputs.limits_landing:
         by_month = landing_limits(inputs, *landing_months(inputs, season))
         rules = replace(rules, limits=(*rules.limits, *by_month))
-    problem = Problem(_with_customers(seasonal, calibration, season.growth), rules, **search)
+    line = with_customers(seasonal, calibration.line if calibration else None, season.growth)
+    problem = Problem(line, rules, **search)
     return Case(inputs, problem, calibration, season)
 
 
@@ -61,13 +62,11 @@ def _calibrated(inputs: Inputs, line: Line) -> Calibration:
     )
 
 
-def _with_customers(
-    line: Line, calibration: Calibration | None, growth: Array | float = 1.0
-) -> Line:
-    """A calibration gives her forecast, which promotions raise by `growth`."""
-    if calibration is None:
+def with_customers(line: Line, shoppers: Line | None, growth: Array | float = 1.0) -> Line:
+    """`shoppers` buy her forecast, which promotions raise by `growth`."""
+    if shoppers is None:
         return line
-    choice = {name: getattr(calibration.line, name) for name in _CHOICE_PARAMETERS}
+    choice = {name: getattr(shoppers, name) for name in _CHOICE_PARAMETERS}
     choice["units_per_choice"] = choice["units_per_choice"] * growth
     return replace(line, **choice, calibrated=True)
 

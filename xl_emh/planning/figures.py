@@ -42,7 +42,9 @@ LINE_FIGURES = {
     "sell_through": Figure(
         "Sell-through", "share", "Units sold at the ticket price over units stocked."
     ),
-    "planned_order": Figure("Your order", "units", "Your own buy: planned_order, or else units."),
+    "planned_order": Figure(
+        "Your order", "units", "Your own buy: the planned order, or else the forecast."
+    ),
     "description": Figure("Description", "text", "As you typed it."),
     "style": Figure("Style", "text", "As you typed it."),
 }
@@ -51,10 +53,12 @@ LINE_FIGURES = {
 SEASON_TOTALS = {
     "on_hand": Figure("On hand", "units", "Units that you hold already, of products on offer."),
     "retail": Figure("At retail", "money", "The order at the ticket price."),
-    "full_price_sales": Figure("Full-price sales", "money", "Units sold, at the net price."),
+    "full_price_sales": Figure(
+        "Full-price sales", "money", "Units sold before the sale, at the net ticket."
+    ),
     "marked_down": Figure("Marked down", "units", "Expected units sold in the sale."),
     "markdown_cost": Figure(
-        "Markdown cost", "money", "The discounts on those units, off the net price."
+        "Markdown cost", "money", "What promotions and the sale take off the net ticket."
     ),
     "terminal": Figure("Terminal stock", "units", "Expected units left after the sale."),
     "repeat_units": Figure("Expected repeat", "units", "The repeat, on average over seasons."),
@@ -109,7 +113,9 @@ IMPLIED = ("neutral_units_lost", "single_style_units_lost")
 
 SUMMARY = TOTALS | {
     "unit_margin": Figure(
-        "Equal margin", "price", "What equal_margin adds to each cost, before limits and endings."
+        "Equal margin",
+        "price",
+        "What an equal margin adds to each cost, before limits and endings.",
     ),
     "markup": Figure("Markup", "share", "The share of cost that markup adds."),
     "budget": Figure("Budget", "money", "The budget that you set."),
@@ -117,18 +123,19 @@ SUMMARY = TOTALS | {
         "Return on more budget", "ratio", "About the profit that one more unit of budget brings."
     ),
     **{
-        name: Figure(SETTINGS[name].label, "share", "Your answer, or its default.")
+        name: Figure(SETTINGS[name].label, "share", "As in Settings, or its default.")
         for name in ANSWERS
     },
     "neutral_units_lost": Figure(
         "Units lost at which today's prices are right",
         "share",
-        "A higher price answer says that your prices are too high; a lower one, too low.",
+        "Your prices earn most if a 10% rise would lose this share of your units. If you would "
+        "lose more than that, lower prices would pay.",
     ),
     "single_style_units_lost": Figure(
         "Units one style loses at 10% dearer",
         "share",
-        "What the price answer implies when one style's price rises alone.",
+        "What one style loses when its price alone rises 10%.",
     ),
     "exact_profit": Figure(
         "Exact profit", "money", "With normal or approx demand, the paper's Π: equation (6)."
@@ -195,7 +202,7 @@ def figures(case: Case, solution: Solution) -> dict[str, Any]:
         "bound": solution.bound,
         "gap": solution.gap,
         "status": solution.status,
-        "proof": _proof(case, solution),
+        "proof": proof(case, solution),
     }
     return {name: _plain(found.get(name)) for name in SUMMARY}
 
@@ -246,19 +253,17 @@ def _paper_profits(case: Case, solution: Solution) -> dict[str, float]:
     return {name: outcome.profit.sum() for name, outcome in profits.items()}
 
 
-def _proof(case: Case, solution: Solution) -> str:
-    if solution.bound is None or solution.gap is None:
+def proof(case: Case, solution: Solution) -> str:
+    if solution.bound is None:
         if case.problem.method == "emh":
-            return "The paper's heuristic gives no proof. Set method to best for a proven plan."
-        return "No proof: the search found this plan but no bound on a better one."
+            return "The paper's heuristic gives no proof. Set Method to best for a proven plan."
+        return "The search found this plan, but could not prove how near the best it is."
     if solution.status == "optimal":
-        return "Optimal: on these inputs, no plan that keeps your rules earns a millionth more."
-    more = _rounded_up(solution.bound - solution.profit, 3)
-    stopped = "Stopped at the time limit, but proven" if solution.timed_out else "Proven"
-    return (
-        f"{stopped} within {_rounded_up(100 * solution.gap, 2)}% of the best: on these inputs, "
-        f"no plan that keeps your rules earns over {more} more."
-    )
+        return "Optimal: this is the best buy for these inputs."
+    within = _rounded_up(solution.bound - solution.profit, 2)
+    if solution.timed_out:
+        return f"The search ran out of time. This is the best buy to within {within}."
+    return f"This is the best buy for these inputs, to within {within}."
 
 
 def _rounded_up(value: float, digits: int) -> str:

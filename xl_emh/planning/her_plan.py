@@ -8,7 +8,7 @@ from xl_emh.model.line import Decision, Flags, Line
 from xl_emh.model.outcome import evaluate
 from xl_emh.planning.build import Case
 from xl_emh.planning.remembered import solve_once
-from xl_emh.rules.orders import free_orders, with_best_repeat
+from xl_emh.rules.orders import free_orders
 from xl_emh.rules.ruleset import Rules
 from xl_emh.search.problem import Problem, Solution
 from xl_emh.wording import named
@@ -21,7 +21,7 @@ class HerPlan:
 
 
 def her_plan(case: Case) -> HerPlan:
-    """Every product that she would buy, at her price and planned order, and notes on any gaps.
+    """Every product that she would buy, at her price and planned order, and with no repeat.
 
     The paper's form needs neither a price nor an order. The best ones then stand in for hers.
     """
@@ -44,22 +44,19 @@ def her_plan(case: Case) -> HerPlan:
         best = np.fmin(free_orders(line, carry, price), cap)
         order = np.where(unordered, best, order)
         notes.append(
-            f"You give no planned_order for {_named(case, unordered)}, so your plan takes the "
+            f"You give no planned order for {_named(case, unordered)}, so your plan takes the "
             "best order at its price."
         )
     netted = carry & (line.on_hand > 0) & np.isnan(planned) & np.isnan(rules.set_order)
     if (netted := netted & ~unordered).any():
         my_spend = np.isclose(rules.budget or np.nan, case.inputs.planned_spend.sum())
         notes.append(
-            f"You give no planned_order for {_named(case, netted)}, so your plan buys the expected "
+            f"You give no planned order for {_named(case, netted)}, so your plan buys the expected "
             "units less the stock on hand."
             + " The budget of my spend does not take that stock off."
             * bool(my_spend)
         )
     decision = Decision(carry, np.where(carry, price, np.nan), np.where(carry, order, 0.0))
-    if line.terms.repeats[carry].any():
-        decision = with_best_repeat(line, decision)
-        notes.append("Your plan repeats too, where that pays. Its spend counts those repeats.")
     return HerPlan(_valued(line, decision), notes)
 
 
@@ -70,13 +67,13 @@ def cut_pro_rata(case: Case, hers: Decision, budget: float) -> Solution | None:
     room = budget - outcome.spend[locked].sum()
     if room < 0:
         return None
-    share = room / (outcome.spend[~locked].sum() + outcome.reserve.sum())
+    share = room / outcome.spend[~locked].sum()
     order = np.where(locked, hers.order, share * hers.order)
     if line.demand == "discrete":
         order, part = np.divmod(order, 1)
         nearest = np.argsort(-part, kind="stable")[: np.count_nonzero(part)]
         order[nearest[line.cost[nearest].cumsum() <= line.cost[nearest] @ part[nearest]]] += 1
-    return _valued(line, replace(hers, order=order, repeat=share * outcome.repeat_units))
+    return _valued(line, replace(hers, order=order))
 
 
 def _valued(line: Line, decision: Decision) -> Solution:

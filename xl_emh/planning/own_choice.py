@@ -28,7 +28,7 @@ def locked(
     line, rules = case.problem.line, case.problem.rules
     if unit_margin is not None:
         if unit_margin < 0:
-            raise InputError(f"unit_margin is {unit_margin:g}. Type 0 or more.")
+            raise InputError(f"The unit margin is {unit_margin:g}. Type 0 or more.")
         rules = replace(rules, pricing="equal_margin", unit_margin=unit_margin)
     carry = ~rules.never if offered is None else offered
     if orders is not None:

@@ -8,9 +8,11 @@ from typing import Any
 import pandas as pd
 
 from xl_emh.errors import InputError
-from xl_emh.planning import remarks
 from xl_emh.planning.build import Case
 from xl_emh.planning.figures import figures, line_figures, nest_figures
+from xl_emh.planning.remarks.assumptions import ASSUMPTION_HEADER, assumptions
+from xl_emh.planning.remarks.remark import Remark
+from xl_emh.planning.remarks.warnings import remarks
 from xl_emh.planning.sign_off import sign_off
 from xl_emh.search.problem import Solution
 from xl_emh.search.solve import solve
@@ -20,7 +22,7 @@ from xl_emh.search.solve import solve
 class Plan:
     """Which products to carry, at what price, and how many to order.
 
-    `case` and `solution` are the engine's own values, and are not part of the public interface.
+    `case`, `solution` and `remarks` are the engine's own, and no part of the public interface.
     """
 
     case: Case
@@ -50,13 +52,17 @@ class Plan:
 
     @cached_property
     def warnings(self) -> list[str]:
-        """What to know before trusting the plan, as sentences."""
-        return remarks.warnings(self.case, self.solution)
+        """What to know before trusting the plan, as sentences: the most money first."""
+        return [remark.text for remark in self.remarks]
+
+    @cached_property
+    def remarks(self) -> list[Remark]:
+        return remarks(self.case, self.solution)
 
     @cached_property
     def assumptions(self) -> pd.DataFrame:
         """Each default that was used in place of a blank, with its value and meaning."""
-        return pd.DataFrame(remarks.assumptions(self.case), columns=remarks.ASSUMPTION_HEADER)
+        return pd.DataFrame(assumptions(self.case, self.solution), columns=ASSUMPTION_HEADER)
 
     def __repr__(self) -> str:
         shown = "<Plan: {options} of {candidates} products, profit {profit:,.2f}, {status}>"

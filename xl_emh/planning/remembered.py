@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from xl_emh.errors import InputError
+from xl_emh.model.line import Line
 from xl_emh.model.stock.repeat import Repeat
 from xl_emh.search.problem import Problem, Solution
 from xl_emh.search.solve import solve, with_implied_rules
@@ -16,10 +17,7 @@ from xl_emh.search.solve import solve, with_implied_rules
 
 def solve_once(problem: Problem) -> Solution:
     """As `solve`. A refusal is remembered too, since finding its cause takes several searches."""
-    digest = hashlib.sha256()
-    for part in _parts(with_implied_rules(problem)):
-        digest.update(part)
-    answers = _answers(digest.digest())
+    answers = _answers(fingerprint(problem))
     if not answers:
         try:
             answers.append(solve(problem))
@@ -28,6 +26,13 @@ def solve_once(problem: Problem) -> Solution:
     if isinstance(answers[0], InputError):
         raise answers[0].with_traceback(None)
     return answers[0]
+
+
+def fingerprint(value: Problem | Line) -> bytes:
+    digest = hashlib.sha256()
+    for part in _parts(with_implied_rules(value) if isinstance(value, Problem) else value):
+        digest.update(part)
+    return digest.digest()
 
 
 def forget() -> None:

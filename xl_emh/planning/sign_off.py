@@ -12,6 +12,7 @@ from xl_emh.rules.limit import GROUP_BUDGET, STYLE_MINIMUM, Limit
 from xl_emh.rules.ruleset import Proposal, Rule
 from xl_emh.rules.totals import binds, total_rules
 from xl_emh.search.problem import Solution
+from xl_emh.tables.schema.columns import LANDING_MONTH, MEASURES
 
 COLUMNS = ("by", "name", "measure", "min", "max", "value", "binding", "your_value")
 
@@ -53,3 +54,10 @@ def signed_rules(case: Case, solution: Solution) -> list[Rule]:
         return int(rule.limit is not None and rule.limit.place == GROUP_BUDGET)
 
     return sorted(total_rules(line, rules), key=rank)
+
+
+def in_words(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of limits with the labels of the sheet in place of our names."""
+    labels = {name: field.label for name, field in MEASURES.items()}
+    groupings = {"": "Whole line", "nest": "Group", LANDING_MONTH.name: LANDING_MONTH.label}
+    return table.assign(measure=table.measure.replace(labels), by=table.by.replace(groupings))

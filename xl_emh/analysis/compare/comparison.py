@@ -20,9 +20,15 @@ from xl_emh.planning.figures import figures
 from xl_emh.planning.her_plan import HerPlan, cut_pro_rata, her_plan
 from xl_emh.planning.plan import Plan, require_plan
 from xl_emh.planning.reliance import profit_if_nobody_switches
+from xl_emh.planning.remarks.limits import binding
+from xl_emh.planning.remarks.prices import at_both_ends
+from xl_emh.planning.remarks.remark import quoted
 from xl_emh.planning.remembered import solve_once
+from xl_emh.planning.sign_off import in_words, signed_rules
 from xl_emh.rules.catalogue import broken
+from xl_emh.rules.ruleset import Proposal
 from xl_emh.search.problem import Solution
+from xl_emh.wording import fitting
 
 FIGURES = (
     "profit", "gain", "gain_from_range", "gain_from_price", "gain_from_quantity", "spend",
@@ -71,12 +77,16 @@ class Comparison:
         notes = list(self._hers.notes)
         if faults := self._broken(self._hers.solution):
             notes.append(words.in_a_cell("Ours keeps rules that your plan does not: ", faults))
+        if (repeats := self._plan.summary["repeat_gain"]) >= 1:
+            notes.append(
+                f"Your plan is as you typed it, with no repeats. Ours counts on them for "
+                f"{words.amount(repeats)} of its profit."
+            )
         notes += self._if_nobody_switches() + self._matched[1]
         if self._case is not self._plan.case:
             notes.append("Each profit here is the exact one of demand normal, and not approx.")
         if self.figures.loc["gain_from_price"].max() > 0:
-            answer = "units_lost_at_10pct" if self._case.calibration else "price_sensitivity"
-            notes.append(f"The gain from prices rests on {answer}. Try other values of it first.")
+            notes += self._about_prices()
         return notes
 
     @cached_property
@@ -95,15 +105,26 @@ class Comparison:
             ]
         if figures.gain > 0 and figures.gain_from_price > _NOTABLE * figures.gain:
             part = words.amount(figures.gain_from_price)
-            sentences.append(f"Prices bring {part}, which rests on your price answer.")
+            sentences.append(f"Prices bring {part}, which rests on how shoppers take them.")
         if ours and ours.profit < hers.profit - _ROUNDING * abs(hers.profit):
             sentences.append(self._why_hers_is_ahead(hers, ours))
-        return words.fitting(sentences)
+        return fitting(sentences)
 
     @cached_property
     def limits(self) -> pd.DataFrame:
         """The plan's `limits`, with the profit that each binding one gives up."""
         return limit_costs(self._plan)
+
+    @cached_property
+    def limits_in_words(self) -> pd.DataFrame:
+        return in_words(self.limits)
+
+    @cached_property
+    def binding(self) -> list[str]:
+        """The limits that leave no room, with what each costs, dearest first."""
+        limits = [rule.limit for rule in signed_rules(self._plan.case, self._plan.solution)]
+        costs = zip(filter(None, limits), self.limits.profit_given_up, strict=True)
+        return binding(self._plan.case, self._plan.solution, list(costs))
 
     @cached_property
     def locks(self) -> pd.DataFrame:
@@ -162,9 +183,9 @@ class Comparison:
             return None, [f"We have no plan at your spend. {error.faults[0]}"[: words.LONGEST]]
         notes = []
         if problem.method == "emh":
-            notes.append("Ours at your spend comes from method best, since emh takes no budget.")
+            notes.append("Ours at your spend comes from the search: the heuristic takes no budget.")
         if found.timed_out:
-            notes.append("The search at your spend stopped at time_limit, with its best so far.")
+            notes.append("The search at your spend ran out of time, and gives its best so far.")
         # Both searches stop at a gap. More money must not appear to earn less.
         if fits and ours.profit > found.profit:
             found = replace(found, decision=ours.decision, profit=ours.profit)
@@ -210,6 +231,13 @@ class Comparison:
             f"If nobody switched from the products that it drops, {which} would earn "
             f"{words.more_or_less(with_ours - with_hers)} than {yours}."
         ]
+
+    def _about_prices(self) -> list[str]:
+        case, problem = self._case, self._case.problem
+        name = quoted(case, "units_lost_at_10pct" if case.calibration else "price_sensitivity")
+        ends = at_both_ends(case, Proposal(problem.line, problem.rules, self._ours.decision))
+        rests = f"The gain from prices rests on {name}. Try other values of it first."
+        return [ends.text, rests] if ends else [rests]
 
     def _broken(self, hers: Solution) -> list[str]:
         """The line's budget is left to the row of spends."""

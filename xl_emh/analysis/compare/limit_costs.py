@@ -35,7 +35,7 @@ def _cost(plan: Plan, rule: Rule, resolver: Resolver) -> tuple[float, str]:
     try:
         free = resolver.attempt(replace(problem, rules=rules), plan.solution)
     except OutOfTime:
-        return np.nan, "Cut short: raise time_limit."
+        return np.nan, "Cut short: raise the time limit."
     if free is None:
         return np.nan, "No plan was found without it."
     given_up = Difference.between(free, plan.solution, sign=1)

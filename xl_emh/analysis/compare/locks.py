@@ -49,7 +49,7 @@ def _cost(plan: Plan, where: Any, resolver: Resolver) -> tuple[float, str]:
         doubt = words.amount(given_up.give_or_take)
         return given_up.amount, f"Too little for the search to tell: give or take {doubt}."
     if given_up.amount < 0:
-        # A locked price may go where the pricing rule and max_price_change do not.
+        # A locked price may go where the pricing rule and the largest change do not.
         return given_up.amount, "The plan earns more with this than your rules allow without it."
     return given_up.amount, "" if given_up.amount else "The plan earns the same without it."
 

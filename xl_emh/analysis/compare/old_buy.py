@@ -49,7 +49,7 @@ def keeping(plan: Plan, baseline: Any) -> str:
     if faults:
         return words.in_a_cell(f"{said}, and would break ", faults)
     if change > 0:
-        return f"{said}, and keeps your rules. Keep it, or lower gap_limit to look for a better."
+        return f"{said}, and keeps your rules. Keep it, or lower the gap limit to look further."
     return (
         f"{said}: a near tie, so you can keep it." if -change < _NEAR_TIE * profit else f"{said}."
     )

@@ -123,7 +123,7 @@ class Risk:
         if ours.seasons < self._asked:
             said.append(f"Time ran out after {ours.seasons:,.0f} seasons.")
         if self._shared_error == 0 and self._line.forecast_error[self._decision.carry].any():
-            said.append("That takes forecasts to miss independently: set shared_error for worse.")
+            said.append('That takes forecasts to miss one by one: type a "Shared forecast error".')
         if (saved := ours.spend - shallower.spend) > 0:
             change = words.more_or_less(shallower.mean_profit - ours.mean_profit)
             said.append(f"A shallower buy spends {words.amount(saved)} less and earns {change}.")

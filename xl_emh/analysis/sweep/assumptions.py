@@ -4,14 +4,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
-
 from xl_emh.analysis.sweep.changes import changed_case
 from xl_emh.analysis.sweep.vary import Vary
 from xl_emh.errors import InputError
 from xl_emh.planning.build import Case, build
 from xl_emh.planning.figures import ANSWERS
-from xl_emh.rules.ruleset import Rules
+from xl_emh.planning.reliance import prices_can_move
 from xl_emh.tables.schema.columns import BY_PRODUCT
 from xl_emh.tables.schema.settings import SETTINGS
 
@@ -79,17 +77,6 @@ def other_customers(case: Case) -> Iterator[Guess]:
         sides = {"walk_away": side, "stay_in_nest": -side}
         if both := _first_possible(partial(_other_answers, case, sides)):
             yield both
-
-
-def prices_can_move(rules: Rules) -> bool:
-    """If every product keeps her price, how customers answer to price changes nothing."""
-    limited = (rules.price < rules.min_price) | (rules.price > rules.max_price)
-    shared = any(
-        np.ptp(rules.price[rules.style == style]) > 0 for style in set(rules.style.tolist()) - {-1}
-    )
-    listed = rules.price_endings or rules.price_points
-    locked = ~np.isnan(rules.set_price)
-    return bool(rules.pricing != "fixed" or listed or shared or (limited | locked).any())
 
 
 def _first_possible(moved: Callable[[float], Guess]) -> Guess | None:

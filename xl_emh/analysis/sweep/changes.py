@@ -13,12 +13,13 @@ from xl_emh.planning.figures import ANSWERS
 from xl_emh.tables.edit import EDITABLE, rechecked
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
+from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.values import cells
 from xl_emh.wording import listed, shortened
 
 Change = Vary | VaryLimit
 
-_CHANGE = re.compile(r"(.+?)[ _]*change[ _]*(pct|%|\(%\))?", re.IGNORECASE)
+_CHANGE = re.compile(r"(.+?)[ _,]*(% ?)?change[ _]*(?:in )?(pct|%|\(%\))?", re.IGNORECASE)
 _OWN_WORDS = {"options": "options", "pricelevel": "price_level"}
 # Over a grouping of hers, these inputs are limits: the measure, and its sides.
 _AS_LIMITS = {
@@ -40,13 +41,15 @@ def read_change(
     header = _grouping(inputs, header, target, name_is)
     moved = _CHANGE.fullmatch(word)
     readings: list[tuple[str, How]] = [(word, "set")]
-    readings += [(moved[1], "scale" if moved[2] else "add")] if moved else []
+    readings += [(moved[1], "scale" if moved[2] or moved[3] else "add")] if moved else []
     for stem, how in readings:
         if change := _change(inputs, stem, how, target, header, name_is):
             return change
     near = EDITABLE.nearest(word, 0.6)
     remedy = "Name a setting, a column such as cost, a limit such as max spend, or options."
-    raise InputError(f"vary {cells.unreadable(word, f'Did you mean {near}?' if near else remedy)}")
+    if near and inputs.form in (BY_PRODUCT | SETTINGS)[near].forms:
+        remedy = f'Did you mean "{inputs.label(near)}"?'
+    raise InputError(f"vary {cells.unreadable(word, remedy)}")
 
 
 def changed_case(case: Case, changes: Sequence[tuple[Change, Any]]) -> Case:

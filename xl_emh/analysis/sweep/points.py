@@ -9,19 +9,20 @@ import pandas as pd
 
 from xl_emh.analysis import words
 from xl_emh.analysis.resolving import Difference, OutOfTime, Resolver
+from xl_emh.analysis.sweep.notes import blame, new_warnings, why_no_effect
 from xl_emh.errors import InputError
 from xl_emh.model.outcome import evaluate
 from xl_emh.model.paper import Assortments, departures
 from xl_emh.planning.build import Case
 from xl_emh.planning.figures import SUMMARY
 from xl_emh.planning.plan import Plan
-from xl_emh.wording import named
+from xl_emh.wording import fitting, named
 
 FIGURES = (
     "profit", "profit_change", *(name for name in SUMMARY if name != "profit"),
-    "lower_bound", "upper_bound", "same_buy_profit", "added", "dropped", "note",
+    "lower_bound", "upper_bound", "same_buy_profit", "added", "dropped", "note", "warnings",
 )  # fmt: skip
-_TEXTS = ("status", "proof", "added", "dropped", "note")
+_TEXTS = ("status", "proof", "added", "dropped", "note", "warnings")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Point:
     value: Any
     plan: Plan | None = None
     note: str = ""
+    breach: str = ""  # the rules of this point that today's buy would break
 
     @property
     def is_refused(self) -> bool:
@@ -64,18 +66,31 @@ def _row(today: Plan, point: Point) -> dict[str, Any]:
         return {"note": point.note}
     line, before = plan.case.problem.line, today.solution.decision
     change = Difference.between(plan.solution, today.solution)
-    notes = [point.note]
-    if plan.solution.timed_out:
-        notes.append("The search stopped at its time limit, with its best plan so far.")
-    if change.amount and not change.is_clear:
-        notes.append(words.WITHIN_THE_GAP)
     row = {**plan.summary, **_paper_bounds(plan)}
     if line.demand == today.case.problem.line.demand:
         row["same_buy_profit"] = evaluate(line, before).profit.sum()
     carry = plan.solution.decision.carry
     for name, which in ("added", carry & ~before.carry), ("dropped", before.carry & ~carry):
         row[name] = named(line.products, which, most=5, longest=40)
-    return row | {"profit_change": change.amount, "note": " ".join(filter(None, notes))}
+    said = {"note": _note(today, plan, point, change), "warnings": " ".join(plan.warnings)}
+    return row | {"profit_change": change.amount} | said
+
+
+def _note(today: Plan, plan: Plan, point: Point, change: Difference) -> str:
+    """As much as fits in a cell, the cause first."""
+    if plan is today:
+        return point.note
+    doubt = words.WITHIN_THE_GAP if change.amount and not change.is_clear else ""
+    cause = blame(today, plan)
+    # A dear limit that is blamed need not be warned of too.
+    label = cause.partition(" causes ")[0] or "\0"
+    warnings = [each.text for each in new_warnings(today, plan) if not each.text.startswith(label)]
+    sentences = [point.note or why_no_effect(today, plan), cause, doubt, point.breach, *warnings]
+    note = fitting(sentences)
+    if left_out := sum(warning not in note for warning in warnings):
+        more = f"Type the change to see {left_out} more warning{'s' * (left_out > 1)}."
+        note = fitting([note, more])
+    return note
 
 
 def _paper_bounds(plan: Plan) -> dict[str, float]:

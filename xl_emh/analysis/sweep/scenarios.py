@@ -14,7 +14,7 @@ from xl_emh.analysis.sweep.points import FIGURES, Point, points_frame, solved_po
 from xl_emh.errors import InputError
 from xl_emh.model.outcome import evaluate
 from xl_emh.planning.plan import Plan, require_plan
-from xl_emh.planning.sign_off import signed_rules
+from xl_emh.planning.sign_off import in_words, signed_rules
 from xl_emh.rules.catalogue import broken
 from xl_emh.rules.limit import Limit
 from xl_emh.tables.formats.sources import as_grid
@@ -52,8 +52,7 @@ def _with_breaches(today: Plan, point: Point) -> Point:
         return point
     problem = point.plan.case.problem
     if faults := broken(problem.line, problem.rules, today.solution.decision):
-        breach = f"Today's buy would break {listed(faults, 2)}."
-        return replace(point, note=f"{point.note} {breach}".strip())
+        return replace(point, breach=f"Today's buy would break {listed(faults, 2)}.")
     return point
 
 
@@ -138,6 +137,7 @@ def _changes(today: Plan, points: Sequence[Point]) -> pd.DataFrame:
 PARTS: dict[str, Callable[[Plan, Sequence[Point]], pd.DataFrame]] = {
     "orders": _orders,
     "limits": _limits,
+    "limits_in_words": lambda today, points: in_words(_limits(today, points)),
     "changes": _changes,
 }
 PART_NAMES = ", ".join(PARTS)

@@ -5,9 +5,10 @@ import pandas as pd
 
 from xl_emh.analysis import words
 from xl_emh.analysis.resolving import Difference, OutOfTime, Resolver
-from xl_emh.analysis.sweep.assumptions import guess, label, prices_can_move, uncertain_inputs
+from xl_emh.analysis.sweep.assumptions import guess, label, uncertain_inputs
 from xl_emh.errors import InputError
 from xl_emh.planning.plan import Plan
+from xl_emh.planning.reliance import prices_can_move
 
 COLUMNS = ("assumption", "low", "high", "change_at_low", "change_at_high", "swing", "note")
 

@@ -45,7 +45,7 @@ def _around(plan: Plan, vary: Vary) -> Array:
         return counts
     centre = _centre(plan, vary)
     if not centre:
-        raise InputError(f"values is blank, and {vary.name} has no one number to go by. Give some.")
+        raise InputError("values is blank, and that input has no one number to go by. Give some.")
     if vary.how == "add":
         return abs(centre) * 0.04 * _STEPS
     field = (BY_PRODUCT | SETTINGS)[vary.name]
@@ -60,7 +60,7 @@ def _centre(plan: Plan, vary: Vary) -> float | None:
         return plan.summary["budget"] or plan.summary["spend"]
     if vary.name == "unit_margin":
         if plan.case.problem.rules.pricing != "equal_margin":
-            raise InputError("unit_margin belongs to pricing equal_margin. Sweep price_level.")
+            raise InputError("A unit margin goes with an equal margin only. Vary Price level.")
         return plan.summary["unit_margin"]
     chosen = {"set_price": decision.price, "set_order": decision.order}
     today = chosen.get(vary.name, vary.today(plan.case))

@@ -15,7 +15,7 @@ from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.values import cells
-from xl_emh.wording import shortened
+from xl_emh.wording import named, shortened
 
 How = Literal["set", "add", "scale"]
 _TINY_SHARE = 0.1  # of today's figure
@@ -46,8 +46,8 @@ class Vary:
             return np.ones(len(inputs), bool)
         by_product = self.name in BY_PRODUCT or self.name == "price_level"
         if not (by_product or ((self.name in NESTS or self.name == "options") and not self.by)):
-            whose = "a nest or the whole line" if self.name in NESTS else "the whole line"
-            raise InputError(f"{self.name} is for {whose}. Leave out {name_is}.")
+            whose = "a group or the whole line" if self.name in NESTS else "the whole line"
+            raise InputError(f'"{inputs.label(self.name)}" is for {whose}. Leave out {name_is}.')
         if self.by:
             members = inputs.needed_column(self.by, "by").members(self.target)
             return np.isin(np.arange(len(inputs)), members)
@@ -60,7 +60,7 @@ class Vary:
                 return products
             if nests.any():
                 return inputs.nest == nests.argmax()
-        kinds = "product or nest" if by_product else "nest"
+        kinds = "product or group" if by_product else "group"
         remedy = f"Name a {kinds} as it stands in Products."
         raise InputError(f"{name_is} {cells.unreadable(self.target, remedy)}")
 
@@ -72,13 +72,15 @@ class Vary:
             inputs = with_value(inputs, "max_options", value, chosen)
             return with_value(inputs, "min_options", value, chosen)
         if self.how == "set" and self.name != "price_level":
-            return with_value(inputs, self.name, value, chosen)
+            rows = self.rows(inputs)
+            overruled = self._keep_their_own(inputs)[rows & ~inputs.never].all()
+            return with_value(inputs, self.name, value, rows if overruled else chosen)
         number = needed_number(value)
         if self.name == "price_level":
             return self._at_price_level(inputs, number)
         today = self.today(case)
         if today is None or np.isnan(today).all():
-            raise InputError(f"{self.name} holds no number to change. Give it one, or sweep it.")
+            raise InputError(f'"{inputs.label(self.name)}" is blank, so it cannot move. Type one.')
         new = moved(today, self.how, number)
         if self.is_whole:
             new = np.round(new)
@@ -86,7 +88,7 @@ class Vary:
             return _with_column(inputs, self.name, self.rows(inputs), new)
         if self.name == "mu2" and not self.target:
             if (new <= 0).any():
-                raise InputError("mu2 would be 0 or less. Try a smaller change.")
+                raise InputError("The variety would be 0 or less. Try a smaller change.")
             return replace(inputs, nest_numbers={**inputs.nest_numbers, "mu2": new})
         return with_value(inputs, self.name, float(new[0]), chosen)
 
@@ -122,19 +124,33 @@ class Vary:
         if slip := about_a_share(self.how, value) or self._about_an_amount(inputs, value):
             return slip
         if self.name == "price" and inputs.form == "planner":
-            return "Here the same units sell at every price. To try a price, sweep set_price."
+            return "Here the same units sell at every price. To try a price, vary Set price."
         if self.name in SETTINGS and SETTINGS[self.name].use != "plan":
-            return f"{self.name} does not change a plan."
-        column = {"salvage_rate": "salvage", "forecast_error": "forecast_error"}.get(self.name)
-        if column is None or (self.how != "set" and column == self.name):
-            return ""
-        rows = self.rows(inputs)
-        of_one_product = bool(self.target) and self.target.casefold() in map(
-            str.casefold, inputs.products
-        )
-        if of_one_product or self.by or np.isnan(inputs.numbers[column][rows]).any():
-            return ""
-        return f"Every product has its own {column}, which wins. Sweep {column}_change_pct."
+            return f'"{inputs.label(self.name)}" does not change a plan.'
+        rows = self.rows(inputs) & ~inputs.never
+        if self.name == "salvage_rate" and not np.isnan(inputs.numbers["salvage"][rows]).any():
+            salvage = inputs.label("salvage")
+            return (
+                f'Every product has its own {salvage}, which wins. Vary "{salvage}, change in %".'
+            )
+        own = self._keep_their_own(inputs) & rows
+        if own.any() and not own[rows].all():
+            names = named(inputs.products, own, 2)
+            return f"This leaves {names} with their own {inputs.label(self.name)}."
+        return ""
+
+    def _keep_their_own(self, inputs: Inputs) -> Flags:
+        """The products whose own column would win over this setting, or over their group's."""
+        is_default = self.how == "set" and self.name in SETTINGS and self.name in inputs.numbers
+        if self.target and self.name not in NESTS:
+            is_default = False
+        of_one_product = self.target.casefold() in map(str.casefold, inputs.products)
+        if not is_default or self.by or of_one_product:
+            return np.zeros(len(inputs), bool)
+        own = ~np.isnan(inputs.numbers[self.name])
+        if self.name in NESTS and not self.target:
+            own |= ~np.isnan(inputs.nest_numbers[self.name])[inputs.nest]
+        return own
 
     def _about_an_amount(self, inputs: Inputs, value: Any) -> str:
         """A cell that shows 8% hands over 0.08."""
@@ -144,21 +160,21 @@ class Vary:
         today = inputs.by_product(self.name)[self.rows(inputs)]
         usual = np.median(today[today > 0]) if (today > 0).any() else 0
         if self.how == "set" and 0 < number < min(2, _TINY_SHARE * usual):
-            done = f"sets {self.name} to {number:g}"
+            done = f"sets {inputs.label(self.name)} to {number:g}"
         elif self.how == "add" and (
             "%" in str(value) or (field.kind == "quantity" and 0 < abs(number) < 1)
         ):
-            done = f"adds {number:g} to {self.name}"
+            done = f"adds {number:g} to {inputs.label(self.name)}"
         else:
             return ""
-        return f"This {done}. To move it by a share, vary {self.name}_change_pct."
+        return f'This {done}. To move it by a share, vary "{inputs.label(self.name)}, change in %".'
 
     def _at_price_level(self, inputs: Inputs, level: float) -> Inputs:
         rows = self.rows(inputs) & np.isnan(inputs.numbers["set_price"])
         rows &= ~inputs.never
         price = inputs.numbers["price"].copy()
         if np.isnan(price[rows]).any():
-            raise InputError("price_level needs a price for every product. Sweep unit_margin.")
+            raise InputError("A price level needs a price for every product. Vary Unit margin.")
         styles = np.array([style.casefold() for style in inputs.texts["style"]])
         locked_styles = set(styles[~np.isnan(inputs.numbers["set_price"])]) - {""}
         rows &= ~np.isin(styles, list(locked_styles))
@@ -200,8 +216,8 @@ def _with_column(inputs: Inputs, name: str, rows: Flags, values: Array) -> Input
     wrong = np.flatnonzero(rows & ~np.isnan(values) & ~field.admits(values))
     if wrong.size:
         raise InputError(
-            f"{name} of {shortened(inputs.products[wrong[0]])} would be {values[wrong[0]]:g}, "
-            f"and must be {field.allowed}. Try a smaller change."
+            f"{inputs.label(name)} of {shortened(inputs.products[wrong[0]])} would be "
+            f"{values[wrong[0]]:g}, and must be {field.allowed}. Try a smaller change."
         )
     column = np.where(rows, values, inputs.numbers[name])
     return replace(inputs, numbers={**inputs.numbers, name: column})

@@ -9,7 +9,7 @@ from xl_emh.analysis.holds import Hold
 from xl_emh.analysis.why.margins import Margins
 from xl_emh.analysis.why.squeeze import NEVER, squeeze
 from xl_emh.analysis.why.worth import Costing
-from xl_emh.model.line import Array, Decision, Flags
+from xl_emh.model.line import Array, Decision, Flags, Line
 from xl_emh.rules.catalogue import pressing
 from xl_emh.rules.ruleset import Rule
 from xl_emh.search.problem import Problem, Solution
@@ -55,6 +55,11 @@ class Estimates:
                 if charge > took and effect.rule.side != (-1 if margins.carry[j] else 1):
                     reliefs[j].append(_Relief(effect.rule, charge, took))
         return list(map(_hold, marginal, beyond, reliefs))
+
+    def shift(self, line: Line) -> Array:
+        """How much more each reversal gains at the margin under the shoppers of `line`."""
+        today, other = self._margins.gain, Margins(line, self._problem.rules, self._plan).gain
+        return np.subtract(other, today, out=np.zeros(len(line)), where=np.isfinite(today + other))
 
     def break_evens(self, costing: Costing) -> Array:
         """For each dropped product, about the highest cost at which it gains; NaN if none does."""

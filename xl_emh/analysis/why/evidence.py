@@ -25,7 +25,8 @@ from xl_emh.planning.plan import Plan
 from xl_emh.rules.catalogue import implied
 from xl_emh.search.problem import Solution
 
-# The solves for a line of n products: _WORK / n², but from _FEWEST_SOLVES to _MOST_SOLVES.
+# The solves for a line of n products: _WORK / n², up to _MOST_SOLVES. Too few to try the other
+# guesses are none, and those guesses are then weighed at the margin.
 _WORK, _FEWEST_SOLVES, _MOST_SOLVES = 50_000, 8, 150
 # Up to this many products, every reversal is solved, and a break-even is found more finely.
 _SMALL_LINE = 20
@@ -52,7 +53,10 @@ class Evidence:
 def gather(plan: Plan, estimates: Estimates) -> list[Evidence]:
     problem, costing = plan.case.problem, Costing(plan.case)
     found, size = _estimated(plan, estimates, costing), len(problem.line)
-    solves = int(np.clip(_WORK // size**2, _FEWEST_SOLVES, _MOST_SOLVES))
+    solves = min(_WORK // size**2, _MOST_SOLVES)
+    if solves <= _FEWEST_SOLVES:
+        _weigh_other_guesses(plan, found, estimates)
+        return found
     resolver, ids = Resolver(problem.time_limit, solves), problem.line.products
     weighed = [j for j in range(size) if found[j].weighed]
     # The closest decisions are the ones that she is asked about.
@@ -66,7 +70,7 @@ def gather(plan: Plan, estimates: Estimates) -> list[Evidence]:
         for j in (j for j in open_ if j in reverses):
             found[j].hold = holds.of(j, reverses[j])
         dropped = [j for j in open_ if not plan.solution.decision.carry[j]]
-        for j in dropped if solves > _FEWEST_SOLVES else []:
+        for j in dropped:
             found[j].break_even = _break_even(plan, j, found[j].break_even, costing, resolver)
     return found
 
@@ -107,6 +111,20 @@ def _try_other_guesses(plan: Plan, found: list[Evidence], resolver: Resolver) ->
     for j, evidence in enumerate(found if ranges else []):
         carried = plan.solution.decision.carry[j]
         evidence.flips = [value for value, carry in ranges if carry[j] != carried]
+
+
+def _weigh_other_guesses(plan: Plan, found: list[Evidence], estimates: Estimates) -> None:
+    """A decision flips where a guess turns its reversal from a loss into a gain."""
+    gain = np.minimum(estimates.gain, 0)
+    flips = [
+        (
+            guess.value,
+            gain + estimates.shift(guess.case.problem.line) > ROUNDING * plan.solution.profit,
+        )
+        for guess in other_customers(plan.case)
+    ]
+    for j, evidence in enumerate(found if flips else []):
+        evidence.flips = [value for value, flipped in flips if flipped[j]]
 
 
 def _solve_reversed(plan: Plan, j: int, found: Evidence, resolver: Resolver) -> Solution | None:

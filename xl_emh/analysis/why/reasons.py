@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_emh.analysis.why.evidence import Evidence
-from xl_emh.analysis.words import amount, fitting, listed, unit_cost
+from xl_emh.analysis.words import amount, listed, unit_cost
 from xl_emh.model.line import Decision
 from xl_emh.rules.ruleset import Rule
 from xl_emh.search.problem import Problem
+from xl_emh.wording import capitalised, fitting
 
-_UNTESTED = "Cut short before other answers were tried: raise time_limit."
+_UNTESTED = "Cut short before other answers were tried: raise the time limit in Settings."
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +125,7 @@ def _order(facts: Facts) -> str:
         return ""
     order = facts.decision.order[facts.product]
     moves = "holds the buy to" if order < facts.best_order else "lifts the buy to"
-    rule = facts.order_hold.label[0].upper() + facts.order_hold.label[1:]
+    rule = capitalised(facts.order_hold.label)
     best = f"; {amount(facts.best_order)} would earn most" if facts.best_order < np.inf else ""
     return f"{rule} {moves} {amount(order)}{best}."
 

@@ -1,0 +1,1 @@
+"""What she should know before she trusts a plan: warnings, assumptions and the banner."""
