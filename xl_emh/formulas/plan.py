@@ -95,7 +95,7 @@ def _summary(products: Any, costs: Any, nests: Any, settings: Any, figure: Any) 
     known = [*SUMMARY, *FOR_THE_PAGE, *LISTS]
     wanted = [name for _, name in names(figure, "figure", known, labels)]
     if len(wanted) > 1 and (lists := [name for name in wanted if name in LISTS]):
-        raise InputError(f"figure: {lists[0]} is a list. Ask for it in a formula of its own.")
+        raise InputError(f"figure: {lists[0]} is a list. Ask for it in its own formula.")
     try:
         plan = plan_of(products, costs, nests, settings)
     except InputError as error:
