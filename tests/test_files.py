@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 from xl_emh.errors import InputError
-from xl_emh.files import write_atomically, write_csv
+from xl_emh.files import write_atomically, write_csv, write_folder
 from xl_emh.tables.read import read_inputs
 
 HEADER = ["product", "nest", "price", "cost", "units", "salvage"]
@@ -117,3 +117,48 @@ def test_libreoffice_runs_no_formula_from_our_csv(need, written, tmp_path):
     subprocess.run([*command, tmp_path, written], check=True, capture_output=True)
     sheet = openpyxl.load_workbook(written.with_suffix(".xlsx")).active
     assert [cell.data_type for cell in sheet["A"][1:5]] == ["s"] * 4
+
+
+def fill(folder, text, names="abc"):
+    writers = {name: lambda draft: draft.write_text(text) for name in names}
+    return write_folder(folder, writers, lambda path: path.name in "abcd")
+
+
+def contents(folder):
+    return {str(path.relative_to(folder)): path.read_text() for path in folder.glob("*/*")}
+
+
+def test_a_folder_is_all_old_or_all_new_wherever_it_is_interrupted(tmp_path, monkeypatch):
+    fill(tmp_path / "out", "old", "bcd")
+    (tmp_path / "out/hers").write_text("notes")
+    before, steps_left = contents(tmp_path), 0
+
+    def interrupted(step):
+        def run(*arguments):
+            nonlocal steps_left
+            step(*arguments)
+            assert not {"old", "new"} <= {path.read_text() for path in tmp_path.glob("out/*")}
+            steps_left -= 1
+            if steps_left == 0:
+                raise KeyboardInterrupt
+
+        return run
+
+    for name in ("replace", "fsync"):
+        monkeypatch.setattr(os, name, interrupted(getattr(os, name)))
+    for steps in range(1, 10):
+        steps_left = steps
+        with pytest.raises(KeyboardInterrupt):
+            fill(tmp_path / "out", "new")
+        assert contents(tmp_path) == before
+    assert fill(tmp_path / "out", "new") == ["d"]
+    assert sorted(contents(tmp_path).values()) == ["new", "new", "new", "notes"]
+
+
+def test_a_folder_that_cannot_be_finished_is_not_begun(tmp_path):
+    def full(draft):
+        raise OSError(errno.ENOSPC, "No space left")
+
+    with pytest.raises(InputError, match="the disk is full"):
+        write_folder(tmp_path / "out", {"a": lambda draft: None, "b": full}, bool)
+    assert list(tmp_path.iterdir()) == []

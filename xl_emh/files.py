@@ -7,8 +7,9 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from types import SimpleNamespace
@@ -21,6 +22,8 @@ PathLike = str | os.PathLike[str]
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r])")
+_RESERVED = re.compile(r"(?i)(?:con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³])(?: *\.|$)")
+_LONGEST_NAME = 60
 
 
 def write_atomically(
@@ -35,23 +38,110 @@ def write_atomically(
     # The suffix stays, because some writers choose their format by it.
     draft = target.parent / f".{target.stem[:40]}.{secrets.token_hex(4)}{target.suffix}"
     try:
-        _refuse_unsafe(target, shown, inputs)
-        draft.touch(exist_ok=False)
-        write(draft)
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
+        with _explaining(shown):
+            _refuse_unsafe(target, shown, inputs)
+            _write_draft(draft, write, target)
+            os.replace(draft, target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_folder(
+    folder: PathLike,
+    files: Mapping[str, Callable[[Path], None]],
+    is_ours: Callable[[Path], bool],
+    inputs: Iterable[PathLike] = (),
+) -> list[str]:
+    """Writes all of the files or none, and gives the names of earlier ones that it removed.
+
+    The files that `is_ours` knows are an earlier set, which this one replaces. Others are spared.
+    """
+    shown, folder, inputs = Path(folder), Path(os.path.realpath(folder)), list(inputs)
+    make_folder(folder.parent)
+    # Drafts must be on the folder's own drive, and are better out of its sight.
+    beside = os.access(folder.parent, os.W_OK) and not os.path.ismount(folder)
+    work = (folder.parent if beside else folder) / f".xl-emh-{secrets.token_hex(4)}"
+    try:
+        with _explaining(str(shown)):
+            earlier = _earlier_set(shown, files, is_ours, inputs) if folder.exists() else []
+            for part in ("new", "old"):
+                (work / part).mkdir(parents=True)
+            for name, write in files.items():
+                _write_draft(work / "new" / name, write, folder / name)
+            # The earlier set leaves before the new one comes, so the two are never mixed.
+            moves = [(folder / name, work / "old" / name) for name in earlier]
+            moves += [(work / "new" / name, folder / name) for name in files]
+            _move_all(moves if folder.exists() else [(work / "new", folder)])
+    finally:
+        shutil.rmtree(work, ignore_errors=True)
+    written = set(map(str.casefold, files))
+    return [name for name in earlier if name.casefold() not in written]
+
+
+def _earlier_set(
+    folder: Path, names: Iterable[str], is_ours: Callable[[Path], bool], inputs: list[PathLike]
+) -> list[str]:
+    earlier = [path.name for path in sorted(folder.iterdir()) if is_ours(path)]
+    for path in (folder / name for name in (*names, *earlier)):
+        if os.path.lexists(path) and not is_ours(path):
+            raise InputError(f"{path} exists, and may hold your work. Choose another folder.")
+        _refuse_unsafe(path, str(path), inputs)
+    return earlier
+
+
+def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    """If one move fails, or she interrupts, those before it are undone."""
+    begun = []
+    try:
+        for source, target in moves:
+            begun.append((source, target))
+            os.replace(source, target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists():
+                os.replace(target, source)
+        raise
+
+
+def _write_draft(draft: Path, write: Callable[[Path], None], target: Path) -> None:
+    draft.touch(exist_ok=False)
+    write(draft)
+    with draft.open("rb+") as written:
+        os.fsync(written.fileno())
+    if target.exists():
+        shutil.copymode(target, draft)
+
+
+@contextmanager
+def _explaining(shown: str) -> Iterator[None]:
+    try:
+        yield
     except Exception as error:
         # XlsxWriter wraps the system's error in one of its own.
         cause = next((e for e in (error, *error.args[:1]) if isinstance(e, OSError)), None)
         if cause is None:
             raise
         raise InputError(f"Cannot write {shown}: {_explained(cause)}") from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+
+
+def file_stems(names: Iterable[str], unnamed: str) -> list[str]:
+    """Names that any system takes for a plain file in one folder, and that differ on all.
+
+    >>> file_stems(["A/B", "a:b", "NUL", "..."], "Store")
+    ['A_B', 'a_b (2)', '_NUL', 'Store']
+    """
+    stems: dict[str, str] = {}
+    for name in names:
+        plain = re.sub(r'[<>:"/\\|?*%]', "_", name)[:_LONGEST_NAME]
+        plain = plain.lstrip(" .~$-=+@").rstrip(" .") or unnamed
+        stem = plain = f"_{plain}" if _RESERVED.match(plain) else plain
+        copies = 1
+        while stem.casefold() in stems:
+            copies += 1
+            stem = f"{plain} ({copies})"
+        stems[stem.casefold()] = stem
+    return list(stems.values())
 
 
 def make_folder(folder: Path) -> None:
@@ -103,12 +193,12 @@ def write_csv_lines(
     path: PathLike, header: Sequence[str], lines: Iterable[str], inputs: Iterable[PathLike] = ()
 ) -> None:
     """As `write_csv`, for rows that `csv_lines` has made already."""
+    write_atomically(path, partial(fill_csv, header, lines), inputs)
 
-    def write(draft: Path) -> None:
-        with draft.open("w", newline="", encoding="utf-8-sig", errors="replace") as file:
-            file.writelines(chain(csv_lines([header]), lines))
 
-    write_atomically(path, write, inputs)
+def fill_csv(header: Sequence[str], lines: Iterable[str], draft: Path) -> None:
+    with draft.open("w", newline="", encoding="utf-8-sig", errors="replace") as file:
+        file.writelines(chain(csv_lines([header]), lines))
 
 
 def csv_lines(rows: Iterable[Sequence[Any]]) -> Iterator[str]:
