@@ -119,7 +119,7 @@ def test_an_order_names_its_currency_and_never_adds_up_two(columns, tmp_path):
 
 
 def test_parts_of_units_are_not_sent():
-    with pytest.raises(InputError, match="Set demand to discrete"):
+    with pytest.raises(InputError, match="Set it to discrete"):
         xl_emh.orders(xl_emh.solve(LINE, demand="normal"))
 
 
@@ -185,3 +185,68 @@ def test_it_replaces_its_own_orders_and_names_stale_ones_but_spares_her_work(tmp
     hers.save(tmp_path / "out/Acme.xlsx")
     assert send(tmp_path) == 2
     assert values(tmp_path / "out/Acme.xlsx") == [["her notes"]]
+
+
+LEAKS = {
+    "COGS": [12.9, 15, 9, 40],
+    "Intake %": [0.5, 0.4, 0.3, 0.2],
+    "Cost note": "as agreed",
+    "Margin band": "high",
+    "Remark": "landed 12.35",
+    "LC2": LINE.cost * 1.02,
+    "Pct": (1 - LINE.cost / LINE.price).round(2),
+}
+
+
+def test_what_looks_like_her_cost_goes_only_when_she_says_so(tmp_path, capsys):
+    harmless = {"Intake month": "Aug", "Cotton %": 0.95, "Intake week": 3, "Cost centre": 410}
+    line = LINE.assign(**LEAKS, **harmless)
+    flags = "--columns", ",".join([*LEAKS, *harmless])
+    assert send(tmp_path, *flags, line=line) == 2
+    assert f'--send-anyway "{",".join(LEAKS)}".' in capsys.readouterr().err
+    assert send(tmp_path, "--split-by", "Margin band", line=line) == 2
+    assert not (tmp_path / "out").exists()
+    assert send(tmp_path, *flags, "--send-anyway", ",".join(LEAKS), line=line) == 0
+    assert set(LEAKS) < set(values(tmp_path / "out/Mill.xlsx")[2])
+
+
+def with_suppliers(folder, *rows, more="Terms"):
+    (folder / "in").mkdir()
+    table = pd.DataFrame(rows, columns=["Supplier", "PO number", "Address", more])
+    table.to_csv(folder / "in/suppliers.csv", index=False)
+
+
+def test_an_order_is_headed_by_her_details_and_split_by_a_column(tmp_path, capsys):
+    with_suppliers(tmp_path, ["ACME", "0071", "=1 Mill Lane", "60 days"])
+    assert send(tmp_path, "--split-by", "Delivery") == 0
+    assert "Suppliers has no row for Mill" in capsys.readouterr().out
+    stems = ["Acme 2027-08-01", "Acme 2027-08-03", "Mill 2027-08-02", "orders"]
+    assert sorted(path.stem for path in (tmp_path / "out").iterdir()) == stems
+    assert values(tmp_path / "out/Acme 2027-08-03.xlsx")[1:5] == [
+        ["PO number", "0071-2"],
+        ["Address", "=1 Mill Lane"],
+        ["Terms", "60 days"],
+        ["Delivery", "2027-08-03"],
+    ]
+    flat = pd.read_csv(tmp_path / "out/orders.csv", dtype=str).set_index("product")
+    assert flat.loc["scarf", ["order_number", "Delivery"]].tolist() == ["0071-2", "2027-08-03"]
+
+
+def test_a_row_for_each_date_splits_the_orders_with_her_own_numbers(tmp_path):
+    rows = [["Acme", "A9", "", "2027-08-03"], ["Acme", "A4", "", "2027-08-01"]]
+    with_suppliers(tmp_path, *rows, more="Delivery")
+    assert send(tmp_path) == 0
+    assert values(tmp_path / "out/Acme 2027-08-03.xlsx")[1] == ["PO number", "A9"]
+    assert send(tmp_path, line=LINE.assign(Delivery="2028-01-01")) == 2
+
+
+def test_her_margin_is_left_off_the_head_of_an_order(tmp_path, capsys):
+    with_suppliers(tmp_path, ["Mill", "M1", "Leeds", "64%"], more="Margin target")
+    assert send(tmp_path) == 0
+    assert "Margin target looks like your own" in capsys.readouterr().out
+    assert "64%" not in str(values(tmp_path / "out/Mill.xlsx"))
+
+
+def test_a_price_for_a_pack_is_shown_for_a_unit():
+    line = LINE[:1].drop(columns="FOB USD").assign(**{"Supplier price (per pack)": 35})
+    assert xl_emh.orders(xl_emh.solve(line)).supplier_cost.tolist() == [35 / 6]

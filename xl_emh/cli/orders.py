@@ -5,23 +5,29 @@ from argparse import Namespace
 from xl_emh.cli.plans import say_written
 from xl_emh.planning.build import build
 from xl_emh.planning.plan import make_plan
-from xl_emh.sheets.supplier import earlier_orders, write_order_book
-from xl_emh.suppliers.book import order_book
+from xl_emh.sheets.supplier import write_orders
 from xl_emh.tables.read import read_inputs
 
 
 def run(options: Namespace) -> None:
     plan = make_plan(build(read_inputs(options.input, overrides=dict(options.set))))
-    book, columns = order_book(plan), filter(None, map(str.strip, options.columns.split(",")))
-    written = write_order_book(book, options.out, list(columns), [options.input])
-    for supplier in book.suppliers:
-        lines = [line for line in book.lines if line.supplier == supplier]
-        units = sum(line.units.sum() for line in lines)
-        print(f"{supplier or 'No supplier'}: {units:,.0f} units in {len(lines):,} options")
+    written = write_orders(
+        plan,
+        options.out,
+        columns=_names(options.columns),
+        split_by=vars(options).get("split_by", ""),
+        agreed=_names(vars(options).get("send_anyway", "")),
+        inputs=[options.input],
+    )
+    for order in written.orders:
+        units = sum(line.units.sum() for line in order.lines)
+        print(f"{order.name}: {units:,.0f} units in {len(order.lines):,} options")
     print("\nCheck before you send:")
-    for note in (*book.notes, *plan.warnings):
+    for note in (*written.notes, *plan.warnings):
         print(f"- {note}")
-    for path in earlier_orders(options.out, written):
-        print(f"- {path.name} is from an earlier plan, and is no longer ordered. Delete it.")
-    for path in written:
+    for path in written.paths:
         say_written(path)
+
+
+def _names(text: str) -> list[str]:
+    return list(filter(None, map(str.strip, text.split(","))))

@@ -1,16 +1,20 @@
-"""One supplier's order, on one sheet. Nothing else of the plan enters the file."""
+"""A purchase order or a pick list, on one sheet. Nothing else of the plan enters the file."""
 
+import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
+from xl_emh.model.arrays import Array
 from xl_emh.sheets import style
 from xl_emh.sheets.page import Book, Computed, Page
 from xl_emh.sheets.style import Precision, Style
-from xl_emh.suppliers.book import OrderBook, OrderLine
+from xl_emh.suppliers.book import OrderLine
 
 _TEXT = style.BODY | style.LEFT | style.RULED | style.WRAP
 _UNITS = style.BODY | style.RIGHT | style.RULED | {"num_format": "#,##0;-#,##0;–"}
@@ -22,60 +26,72 @@ _PAGE_PIXELS, _PAGE_ROWS = 1045, 30
 _FRAME_ROWS = 4  # a block's tall header, its subtotal and a gap
 
 
-def write_order_form(
-    book: OrderBook, supplier: str, extra: Mapping[str, Sequence[Any]], path: Path
-) -> None:
-    workbook = Book(path, "Order", live=True, precision=Precision())
-    lines = [line for line in book.lines if line.supplier == supplier]
-    _Form(Page(workbook, "Order", style.NAVY), book, lines, extra).write(supplier)
+@dataclass(frozen=True, eq=False)
+class Form:
+    """`labels` holds columns by product, and `prices` a unit's price under `price_header`."""
+
+    title: str
+    head: Mapping[str, str]
+    lines: Sequence[OrderLine]
+    labels: Mapping[str, Sequence[Any]]
+    total_label: str
+    prices: Array | None = None
+    price_header: str = ""
+
+
+def write_form(form: Form, kind: str, path: Path) -> None:
+    """`kind` names the sheet, and marks the file as one that may be replaced."""
+    workbook = Book(path, kind, live=True, precision=Precision())
+    _Writer(Page(workbook, kind, style.NAVY), form).write()
     workbook.file.close()
 
 
-class _Form:
+def is_unsaved(kind: str, flat: str, header: str, path: Path) -> bool:
+    """Whether this is a form that nobody has saved since, or the `flat` CSV with its `header`."""
+    with suppress(OSError, KeyError, zipfile.BadZipFile):
+        if path.name == flat:
+            with path.open("rb") as file:
+                return file.read(200).startswith(header.encode("utf-8-sig"))
+        if path.suffix == ".xlsx":
+            with zipfile.ZipFile(path) as archive:
+                properties = archive.read("docProps/core.xml")
+            marks = (f"<dc:title>{kind}<", "lastModifiedBy>xl-emh<")
+            return all(mark.encode() in properties for mark in marks)
+    return False
+
+
+class _Writer:
     """A block for each size curve, since each has other sizes across."""
 
-    def __init__(
-        self,
-        page: Page,
-        book: OrderBook,
-        lines: list[OrderLine],
-        extra: Mapping[str, Sequence[Any]],
-    ) -> None:
-        self.page, self.lines, self.cost = page, lines, book.supplier_cost
-        inputs, products = book.plan.case.inputs, [line.product for line in lines]
-        labels = {
-            "Style": inputs.texts["style"],
-            "Product": inputs.products,
-            "Description": inputs.texts["description"],
-            "Colour": book.colours,
-        }
+    def __init__(self, page: Page, form: Form) -> None:
+        self.page = page
+        self.form = form
+        self.lines = lines = form.lines
+        products = [line.product for line in lines]
         self.labels = {
             header: {j: column[j] for j in products}
-            for header, column in (labels | dict(extra)).items()
+            for header, column in form.labels.items()
             if any(column[j] not in ("", None) for j in products)
         }
         if any(line.pack > 1 for line in lines):
             self.labels["Packed"] = {line.product: _packing(line) for line in lines}
         self.first_size = len(self.labels)
         self.units = self.first_size + max(len(line.sizes) if line.curve else 0 for line in lines)
-        column = inputs.for_orders("supplier_cost")
-        priced = column is not None and not np.isnan(self.cost[products]).all()
-        basis, currency = column.header if column else "", book.currency.get(lines[0].supplier, "")
-        basis += f", {currency}" * (currency not in basis.upper())
-        self.price_headers = [f"Unit price\n({basis})", "Value"] if priced else []
+        self.cost = np.full(max(products) + 1, np.nan) if form.prices is None else form.prices
+        priced = not np.isnan(self.cost[products]).all()
+        self.price_headers = [form.price_header, "Value"] if priced else []
 
-    def write(self, supplier: str) -> None:
+    def write(self) -> None:
         page, blocks = self.page, dict[str, list[OrderLine]]()
         for line in self.lines:
             blocks.setdefault(line.curve.name if line.curve else "", []).append(line)
         self._set_widths()
-        page.height(0, 40)
-        page.put(0, 0, f"Order: {supplier}" if supplier else "Order", style.TITLE)
+        top, head_rows = self._head()
         # A page that is shrunk to fit across holds more rows.
         width = page.width(0, self.units + len(self.price_headers))
         room = int(_PAGE_ROWS * max(width / _PAGE_PIXELS, 1))
-        row, used, breaks = 2, _FRAME_ROWS, list[int]()
-        for lines in _parts(blocks.values(), room - 2 * _FRAME_ROWS):
+        row, used, breaks = top, _FRAME_ROWS + head_rows, list[int]()
+        for lines in _parts(blocks.values(), max(room - used - _FRAME_ROWS, _FRAME_ROWS)):
             # Quantities must never be printed away from the sizes that head them.
             if used + len(lines) + _FRAME_ROWS > room:
                 breaks, used = [*breaks, row], 0
@@ -87,10 +103,25 @@ class _Form:
             if lines[0].curve:
                 self._total(row, row - len(lines), lines, "Subtotal", by_size=True)
             row += 1 + bool(lines[0].curve)
-        self._total(row, 2, self.lines, "Total order", by_size=False)
+        self._total(row, top, self.lines, self.form.total_label, by_size=False)
         page.sheet.set_landscape()
         page.sheet.print_area(0, 0, row, self.units + len(self.price_headers))
         page.sheet.set_h_pagebreaks(breaks)
+
+    def _head(self) -> tuple[int, int]:
+        """Gives the first row after it, and its depth in rows of one line."""
+        page, head = self.page, self.form.head
+        page.height(0, 40)
+        page.put(0, 0, self.form.title, style.TITLE)
+        last = max(self.units + len(self.price_headers), 1)
+        letters, depth = max(page.width(1, last) // _LETTER_PIXELS, 1), 0
+        for row, (label, text) in enumerate(head.items(), 1):
+            lines = len(text) // letters + 1
+            depth += lines
+            page.height(row, 18 * lines + 2)
+            page.put(row, 0, label, style.MUTED | style.LEFT | style.TOP)
+            page.span(row, 1, last, text, style.BODY | style.LEFT | style.WRAP | style.TOP)
+        return len(head) + 2, depth
 
     def _set_widths(self) -> None:
         def wide(texts: Sequence[Any], least: int) -> int:
@@ -98,7 +129,7 @@ class _Form:
             return min(max(_LETTER_PIXELS * longest + 22, least), _WIDEST_PIXELS)
 
         labels = [wide([header, *column.values()], 60) for header, column in self.labels.items()]
-        labels[0] = max(labels[0], 96)
+        labels[0] = max(labels[0], wide(["", *self.form.head], 96))
         size = wide([size for line in self.lines for size in line.sizes], 56)
         prices = [84, 104][: len(self.price_headers)]
         self.page.columns([*labels, *[size] * (self.units - self.first_size), 72, *prices])
@@ -126,7 +157,9 @@ class _Form:
             page.put(row, self.units + 1, "to agree" if np.isnan(price) else price, _PRICE)
             page.put(row, self.units + 2, None if np.isnan(price) else value, _MONEY)
 
-    def _total(self, row: int, top: int, lines: list[OrderLine], label: str, by_size: bool) -> None:
+    def _total(
+        self, row: int, top: int, lines: Sequence[OrderLine], label: str, by_size: bool
+    ) -> None:
         """SUBTOTAL passes over other subtotals, so the last total can span every block."""
         units = np.array([line.units.sum() for line in lines])
         sums = {self.units: (units.sum(), _UNITS)}
@@ -159,7 +192,8 @@ def _bold(look: Style) -> Style:
 def _packing(line: OrderLine) -> str:
     packs = int(line.units.sum()) // line.pack
     if line.curve and line.curve.ratio is not None:
-        words = f"{packs:,} packs of {':'.join(f'{each:g}' for each in line.curve.ratio)}"
+        each = ":".join(f"{units:g}" for units in line.curve.ratio)
     else:
-        words = f"{packs:,} packs of {line.pack}" if line.pack > 1 else "Singles"
+        each = str(line.pack)
+    words = f"{packs:,} pack{'s' * (packs != 1)} of {each}" if line.pack > 1 else "Singles"
     return words + (f", {line.loose} singles" if line.loose else "")

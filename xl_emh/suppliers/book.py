@@ -1,6 +1,7 @@
 """The order book: each first order of a plan, by supplier and size."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,18 +11,18 @@ import pandas as pd
 from xl_emh.errors import InputError
 from xl_emh.model.choice import mean_demand
 from xl_emh.model.line import Array, Flags
+from xl_emh.planning.displays import displays
 from xl_emh.planning.figures import Figure
 from xl_emh.planning.plan import Plan, require_plan
+from xl_emh.suppliers.curves import checked_column, size_curves
 from xl_emh.suppliers.split import SIZE_ERROR, broken_size_costs, split
 from xl_emh.tables.findings import Findings
-from xl_emh.tables.formats.sources import as_grid
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.kept import ProductColumn, currency_column
-from xl_emh.tables.sizes import Curve, read_sizes
+from xl_emh.tables.sizes import Curve
 from xl_emh.tables.values import cells
-from xl_emh.tables.values.labels import group_key
 from xl_emh.tables.values.numerals import numeral
-from xl_emh.wording import listed, named, shortened
+from xl_emh.wording import named, shortened
 
 ORDER_FIGURES = {
     "supplier": Figure("Supplier", "text", "Who gets the order."),
@@ -34,6 +35,8 @@ ORDER_FIGURES = {
     "supplier_cost": Figure("Supplier cost", "price", "The supplier's own price for a unit."),
     "supplier_value": Figure("Supplier value", "price", "The order at that price."),
 }
+_PER_PACK = re.compile(r"(?:\bper |/ ?)(?:pack|case|carton|box)", re.IGNORECASE)
+_PACK_PRICE = re.compile(rf"(?i)(?:fob|(?:supplier|vendor) (?:price|cost)).*{_PER_PACK.pattern}")
 _COLOUR = ("colour", "color", "colourway", "colorway", "colour name", "color name")
 
 
@@ -72,10 +75,10 @@ class OrderBook:
         return list(dict.fromkeys(line.supplier for line in self.lines))
 
     @property
-    def colours(self) -> tuple[str, ...]:
-        inputs = self.plan.case.inputs
-        column = next(filter(None, map(inputs.column, _COLOUR)), None)
-        return column.texts if column else ("",) * len(inputs)
+    def price_basis(self) -> str:
+        """Her heading for the supplier's price, such as FOB USD. Ours is always for a unit."""
+        column = price_column(self.plan.case.inputs)
+        return _PER_PACK.sub("", column.header).replace("()", "").strip() if column else ""
 
     def rows(self, supplier: str = "") -> tuple[list[int], dict[str, Any]]:
         """The product of each row, and a column for each of ORDER_FIGURES."""
@@ -86,7 +89,7 @@ class OrderBook:
             lines = [line for line in lines if line.product in theirs]
         products = [line.product for line in lines for _ in line.sizes]
         order = np.array([units for line in lines for units in line.units], int)
-        by_product = {**inputs.texts, "product": inputs.products, "colour": self.colours}
+        by_product = {header.lower(): texts for header, texts in product_labels(inputs).items()}
         columns = {name: [texts[j] for j in products] for name, texts in by_product.items()} | {
             "supplier": [line.supplier for line in lines for _ in line.sizes],
             "size": [size for line in lines for size in line.sizes],
@@ -112,46 +115,69 @@ def orders(plan: Plan, sizes: Any = None) -> pd.DataFrame:
 
 def order_book(plan: Plan, sizes: Any = None) -> OrderBook:
     """Raises InputError."""
-    inputs, line, decision = plan.case.inputs, plan.case.problem.line, plan.solution.decision
-    if (decision.order % 1).any():
-        raise InputError(
-            f"demand is {line.demand}, so the plan orders parts of units. "
-            "Set demand to discrete for orders that can be sent."
-        )
-    findings, bought = Findings(), decision.order > 0
-    grid = inputs.unread.get("Sizes") if sizes is None else as_grid(sizes, "Sizes")
-    curves = _curves(inputs, read_sizes(grid, findings) if grid else [], bought, findings)
-    suppliers, cost = _suppliers(inputs, bought, findings), _supplier_cost(inputs, bought, findings)
+    inputs, bought, findings = plan.case.inputs, plan.solution.decision.order > 0, Findings()
+    curves = size_curves(inputs, sizes, bought, findings)
+    suppliers = _suppliers(inputs, bought, findings)
+    cost = _supplier_cost(inputs, bought, findings)
     currency = _currencies(inputs, suppliers, bought & ~np.isnan(cost), findings)
     findings.raise_faults()
-    mean = mean_demand(line, decision.carry, decision.price)
-    kept, lines = mean * line.terms.kept, []
-    for j in np.flatnonzero(bought).tolist():
-        curve, pack = curves[j], int(np.nan_to_num(inputs.numbers["pack_size"][j], nan=1))
-        units = decision.order[j : j + 1]
-        if curve:
-            demand = kept[j], line.forecast_error[j], line.on_hand[j]
-            units = split(curve.share, curve.ratio, int(units[0]), pack, *demand)
-            pack = pack if curve.ratio is None else int(curve.ratio.sum())
-        lines.append(OrderLine(j, suppliers[j], curve, pack, units))
+    units = orders_by_size(plan, curves)
+    lines = [
+        OrderLine(j, suppliers[j], curves[j], pack_of(inputs, j, curves[j]), units[j])
+        for j in np.flatnonzero(bought).tolist()
+    ]
     first = {name: at for at, name in enumerate(dict.fromkeys(suppliers))}
     lines.sort(key=lambda each: first[each.supplier])
-    notes = [*_about_sizes(plan, lines, mean), *_about_packs(plan, lines), *findings.warnings]
+    notes = [*_about_sizes(plan, lines), *_about_packs(plan, lines), *findings.warnings]
     return OrderBook(plan, lines, cost, currency, notes)
 
 
-def _checked(inputs: Inputs, name: str, bought: Flags, findings: Findings) -> ProductColumn | None:
-    if column := inputs.for_orders(name):
-        findings.fault_each(
-            bought & np.array(list(map(cells.is_error, column.texts))),
-            lambda j: f"{column.at(j, inputs.products[j])} {cells.unreadable(column.texts[j], '')}",
+def orders_by_size(plan: Plan, curves: Sequence[Curve | None]) -> list[Array]:
+    """Each product's first order, with one entry if it has no curve. Raises InputError."""
+    inputs, line, decision = plan.case.inputs, plan.case.problem.line, plan.solution.decision
+    if (decision.order % 1).any():
+        raise InputError(
+            f"The plan orders parts of units, because {inputs.label('demand')} is {line.demand}. "
+            "Set it to discrete for orders that can be sent."
         )
-    return column
+    kept = mean_demand(line, decision.carry, decision.price) * line.terms.kept
+    showing = np.count_nonzero(displays(inputs), axis=1)
+    units = list(decision.order[:, None])
+    for j, curve in enumerate(curves):
+        if curve:
+            units[j] = split(
+                curve.share,
+                curve.ratio,
+                order=int(decision.order[j]),
+                pack=pack_of(inputs, j, curve),
+                mean=kept[j],
+                error=line.forecast_error[j],
+                on_hand=line.on_hand[j],
+                displays=showing[j],
+            )
+    return units
+
+
+def product_labels(inputs: Inputs) -> dict[str, Sequence[Any]]:
+    """What names a product on a form."""
+    colour = next(filter(None, map(inputs.column, _COLOUR)), None)
+    return {
+        "Style": inputs.texts["style"],
+        "Product": inputs.products,
+        "Description": inputs.texts["description"],
+        "Colour": colour.texts if colour else ("",) * len(inputs),
+    }
+
+
+def pack_of(inputs: Inputs, product: int, curve: Curve | None) -> int:
+    if curve and curve.ratio is not None:
+        return int(curve.ratio.sum())
+    return int(np.nan_to_num(inputs.numbers["pack_size"][product], nan=1))
 
 
 def _suppliers(inputs: Inputs, bought: Flags, findings: Findings) -> list[str]:
-    if (column := _checked(inputs, "supplier", bought, findings)) is None:
-        findings.warn("Products has no supplier column, so this is one order.")
+    if (column := checked_column(inputs, "supplier", bought, findings)) is None:
+        findings.warn("Products has no Supplier column, so this is one order.")
         return [""] * len(inputs)
     names, codes = column.groups
     suppliers = ["" if names[code].casefold() in cells.NO_VALUE else names[code] for code in codes]
@@ -160,10 +186,16 @@ def _suppliers(inputs: Inputs, bought: Flags, findings: Findings) -> list[str]:
     return suppliers
 
 
+def price_column(inputs: Inputs) -> ProductColumn | None:
+    """The supplier's own price: for a unit if she gives that, and else for a pack."""
+    by_pack = (column for header, column in inputs.own.items() if _PACK_PRICE.search(header))
+    return inputs.kept("supplier_cost") or next(by_pack, None)
+
+
 def _supplier_cost(inputs: Inputs, bought: Flags, findings: Findings) -> Array:
     """Never her landed cost, which a supplier must not see."""
-    if (column := inputs.for_orders("supplier_cost")) is None:
-        findings.warn("Products has no supplier_cost column, so the orders show no prices.")
+    if (column := price_column(inputs)) is None:
+        findings.warn("Products has no Supplier cost column, so the orders show no prices.")
         return np.full(len(inputs), np.nan)
     cost, remedy = column.numbers, "Type the supplier's price, or leave it blank."
     findings.fault_each(
@@ -175,6 +207,13 @@ def _supplier_cost(inputs: Inputs, bought: Flags, findings: Findings) -> Array:
             f"{column.header} is blank for {named(inputs.products, blank)}, "
             "so that order has no total value."
         )
+    if _PER_PACK.search(column.header):
+        pack, label = inputs.numbers["pack_size"], inputs.label("pack_size")
+        findings.fault_each(
+            bought & np.isnan(pack) & ~np.isnan(cost),
+            lambda j: f"{column.at(j, inputs.products[j])} is for a pack. Type its {label}.",
+        )
+        return cost / pack
     return cost
 
 
@@ -182,7 +221,7 @@ def _currencies(
     inputs: Inputs, suppliers: list[str], priced: Flags, findings: Findings
 ) -> dict[str, str]:
     """An order has one total, and so one currency."""
-    if (column := inputs.for_orders("supplier_cost")) is None:
+    if (column := price_column(inputs)) is None:
         return {}
     if told := currency_column(inputs.own):
         signs = list(told.texts)
@@ -201,31 +240,9 @@ def _currencies(
     return {supplier: shortened(its, 12) for supplier, (its, _) in first.items()}
 
 
-def _curves(
-    inputs: Inputs, curves: list[Curve], bought: Flags, findings: Findings
-) -> list[Curve | None]:
-    column = _checked(inputs, "size_curve", bought, findings)
-    if column is None or not curves:
-        if column or curves:
-            lacking = "There is no Sizes table" if column else "Products has no size_curve column"
-            findings.warn(f"{lacking}, so no order is split into sizes.")
-        return [None] * len(inputs)
-    known = {group_key(curve.name): curve for curve in curves}
-    found = [known.get(group_key(text)) for text in column.texts]
-    typed = np.array([text.casefold() not in ("", *cells.NO_VALUE) for text in column.texts])
-    remedy = f"Add it there, or type {listed((shortened(c.name) for c in curves), 6, 'or')}."
-    findings.fault_each(
-        bought & typed & np.array([curve is None for curve in found]),
-        lambda j: (
-            f'{column.at(j, inputs.products[j])} is "{shortened(column.texts[j])}", '
-            f"which is not in Sizes. {remedy}"
-        ),
-    )
-    return found
-
-
-def _about_sizes(plan: Plan, lines: list[OrderLine], mean: Array) -> Iterator[str]:
+def _about_sizes(plan: Plan, lines: list[OrderLine]) -> Iterator[str]:
     line, decision = plan.case.problem.line, plan.solution.decision
+    mean = mean_demand(line, decision.carry, decision.price)
     sized = [(each, each.curve.share) for each in lines if each.curve]
     if not sized:
         return
@@ -235,7 +252,7 @@ def _about_sizes(plan: Plan, lines: list[OrderLine], mean: Array) -> Iterator[st
     cost = broken_size_costs(
         line.terms.take(at),
         mean[at],
-        line.net_price_factor * decision.price[at],
+        (line.net_price_factor * decision.price)[at],
         np.repeat(np.arange(len(at)), [len(share) for _, share in sized]),
         np.concatenate([share for _, share in sized]),
         np.concatenate([each.units + others[each.product] * share for each, share in sized]),
@@ -251,10 +268,11 @@ def _about_sizes(plan: Plan, lines: list[OrderLine], mean: Array) -> Iterator[st
 
 def _about_packs(plan: Plan, lines: list[OrderLine]) -> Iterator[str]:
     if loose := [each.product for each in lines if each.loose]:
+        inputs = plan.case.inputs
         yield (
-            f"The order is not a whole number of packs for "
-            f"{named(plan.case.inputs.products, loose)}, so the rest is single units. "
-            "Check set_order, or set pack_size to the units in a ratio pack."
+            f"The order is not a whole number of packs for {named(inputs.products, loose)}, so "
+            f"the rest is single units. Check its {inputs.label('set_order')}, or set its "
+            f"{inputs.label('pack_size')} to the units in a ratio pack."
         )
     if plan.solution.decision.repeat.any():
         yield "These are the first orders. Repeats are placed in the season."

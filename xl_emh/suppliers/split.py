@@ -23,10 +23,12 @@ def split(
     mean: float,
     error: float,
     on_hand: float,
+    displays: int = 0,
 ) -> Array:
     """The units of each size that sell most, in whole packs. Any remainder goes as single units.
 
     `ratio` is each size's units in one ratio pack. Stock on hand is taken to follow the curve.
+    If the order allows it, each size has a unit for each of `displays` stores.
 
     >>> split(np.array([0.2, 0.5, 0.3]), None, 120, 12, 100, 0.3, 0)
     array([24., 60., 36.])
@@ -36,7 +38,10 @@ def split(
         pack = int(ratio.sum())
         units = order // pack * ratio
     else:
-        units = _best_packs(share, held, order // pack, pack, mean, error)
+        least = np.ceil((displays - held).clip(0) / pack) * pack * (share > 0)
+        least *= least.sum() <= order
+        packs = (order - int(least.sum())) // pack
+        units = least + _best_packs(share, held + least, packs, pack, mean, error)
     return units + _best_packs(share, held + units, order % pack, 1, mean, error)
 
 

@@ -1,0 +1,1 @@
+"""The Stores page, and the pick lists."""

@@ -1,0 +1,104 @@
+"""What to send this week: from forecasts, sales and stock, on arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_emh.fitting.mix.learn import Items, Mix
+from xl_emh.fitting.panel import ratio
+from xl_emh.model.arrays import Array, Flags, Index
+from xl_emh.model.stock.whole_demand import tail_and_mass
+from xl_emh.stores.deal import Demand, Outlook, Stock, deal
+
+# Weeks from a count to the delivery that answers it. Stock must last that much past the cycle.
+LEAD_WEEKS = 1
+# How far a product's week scatters in all stores at once, and how much a week older counts.
+_WEEK_SCATTER = 0.2
+_MEMORY = 0.8
+# A unit stranded in a store costs a sale if the chain sells out. Even if it does not, the
+# warehouse may run dry while slow stores hold the rest, so it is never free.
+_LEAST_REGRET = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """`forecast` runs by product and week; `display` by product and store.
+
+    `kept` is the share of each product's sales that does not come back.
+    """
+
+    items: Items
+    forecast: Array
+    error: Array
+    kept: Array
+    display: Index
+    pack: Index
+    ratios: Sequence[Index | None]
+    cycle: int
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """After `week` weeks. `stores` runs by item and store, and `warehouse` by item.
+
+    A product is `first` until it has been in a store.
+    """
+
+    week: int
+    stores: Index
+    warehouse: Index
+    first: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Delivery:
+    """By item and store: the units to send, and the demand a week that they are to meet."""
+
+    send: Index
+    weekly: Array
+
+
+def to_send(chain: Chain, mix: Mix, planned: Array, now: Position) -> Delivery:
+    """`planned` is the forecast for the periods that `mix.demand` covers."""
+    items = chain.items
+    level, level_variance = _levels(chain, mix, planned)
+    ahead = chain.forecast[:, now.week :] * level[:, None]
+    # A product that launches later is sent what its own first weeks need.
+    launch = (ahead > 0).argmax(axis=1) * now.first
+    covered = np.arange(ahead.shape[1]) < launch[:, None] + chain.cycle + LEAD_WEEKS
+    soon = (ahead * covered).sum(axis=1)
+    season = soon + (ahead * ~covered).sum(axis=1) * chain.kept
+    supply = items.total(now.stores.sum(axis=1) + now.warehouse)
+    sells_out = tail_and_mass(season, np.sqrt(level_variance), supply)[0]
+    send = np.zeros_like(now.stores)
+    for j in np.flatnonzero(items.total(now.warehouse) * soon).tolist():
+        its = np.flatnonzero(items.product == j)
+        share = np.outer(mix.stores[j], mix.sizes[its])
+        spread = np.outer(1 + mix.store_variance[j], 1 + mix.size_variance[its])
+        variance = spread * (1 + level_variance[j]) - 1
+        outlook = Outlook(
+            soon=_demand(soon[j] * share, variance + _WEEK_SCATTER**2, mix.dispersion),
+            season=_demand(season[j] * share, variance, mix.dispersion),
+            regret=(_LEAST_REGRET + sells_out[j]) * (season[j] > soon[j]),
+        )
+        held, pack = now.stores[its].T, int(chain.pack[j])
+        stock = Stock(held, now.warehouse[its], chain.display[j], pack, chain.ratios[j])
+        send[its] = deal(outlook, stock, bool(now.first[j])).T
+    weekly = ratio(soon, (covered & (ahead > 0)).sum(axis=1))[:, None] * mix.stores
+    return Delivery(send, weekly[items.product] * mix.sizes[:, None])
+
+
+def _levels(chain: Chain, mix: Mix, forecast: Array) -> tuple[Array, Array]:
+    """Each product's demand over its forecast, and its relative variance. Late weeks count most."""
+    expected = forecast * mix.seen / mix.dispersion
+    age = np.arange(forecast.shape[1])[::-1]
+    weight = expected / (1 + _WEEK_SCATTER**2 * expected) * _MEMORY**age
+    prior = 1 / np.maximum(chain.error, _WEEK_SCATTER) ** 2
+    precision = prior + weight.sum(axis=1)
+    observed = ratio(mix.demand, forecast)
+    return (prior + (weight * observed).sum(axis=1)) / precision, 1 / precision
+
+
+def _demand(mean: Array, variance: Array, dispersion: float) -> Demand:
+    return Demand(mean, np.sqrt(variance + ratio(np.full(mean.shape, dispersion - 1), mean)))
