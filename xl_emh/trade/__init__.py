@@ -1,1 +1,1 @@
-"""In the season: what the first weeks show, and what to repeat."""
+"""In the season: the weekly ledger, the reforecast, and each decision that reads them."""

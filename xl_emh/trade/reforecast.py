@@ -1,58 +1,45 @@
 """The demand still to come, from a forecast and the weeks that have been seen.
 
-The forecast's variance e² has three parts. A product's *level* is a factor on all its weeks. Its
-weeks *scatter* about that: a run with the share s of the season by the relative variance v / s. And
-its later weeks *change* in ways that no read foretells. With ρ = `reveals`, s the share in the read
-and k = s + (1 - s) ρ,
+A week at the discount d is expected to sell baseline × level × (1 − d)^−e. The log of the level
+drifts from week to week. Level and e are tracked together by a dynamic Poisson regression (West,
+Harrison and Migon, 1985), in which sales count as orders of the size that `scatter` measures.
 
-    level = (ρ e / k)²        v = s (1 - ρ) ρ (e / k)²        change = e² (1 - ρ / k).
-
-The read then removes the share ρ of e², as the plan assumed, and counts for ρ against the forecast.
-On real sales both hold at about the same ρ.
+The filter is run for several drifts and several widths of the forecast's error, and the runs are
+weighed by how well they foretold each week. A wide one lets a flop be a flop.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.special import gammaln, logsumexp, softmax
 
 from xl_emh.fitting.noise import Noise, at_least
-from xl_emh.fitting.panel import ratio
+from xl_emh.fitting.panel import ratio, totals
 from xl_emh.model.arrays import Array, Flags, Index
+from xl_emh.model.lift import elasticity
+from xl_emh.trade.scatter import Scatter, measure_scatter
+from xl_emh.trade.terms import TradingTerms
 
+# The weekly deviation of a level, and how likely each is before any week is seen.
+_DRIFTS = np.array([0.015, 0.035, 0.07, 0.14])
+_DRIFT_CHANCES = np.array([0.2, 0.4, 0.3, 0.1])
+# The variance of a level, as multiples of her forecast error's, and likewise.
+_WIDTHS = np.array([0.4, 1.2, 4.0, 16.0])
+_WIDTH_CHANCES = np.array([0.45, 0.45, 0.08, 0.02])
+# Those chances count for this many products against what the line shows.
+_WIDTH_PRODUCTS = 20.0
+_LEAST_ERROR = 0.1
+_MOST_VARIANCE = 3.0
 # Of the variance that is not the whole line's, the share that a group has in common.
 _GROUP_SHARE = 0.15
-# Weather and holidays move many products in the same weeks, but less than a season's fashion does.
-_SHARED_SCATTER = 1 / 3
-_SELL_OUT_ROUNDS = 6
-# A freak week is this many times both the plan and every other week, and as many deviations out.
+# Weather and holidays move many products in the same weeks.
+_SHARED_SCATTER = 0.15
+# How far e may be from the first belief: for the line, a group and a product, as variances.
+_ELASTICITY_DOUBT = (0.25, 0.25, 0.15)
+# A freak week is this many times both the plan and every other week.
 _FREAK_WEEK = 4.0
-
-
-@dataclass(frozen=True, eq=False)
-class Forecast:
-    """What was believed before the season. `phasing` is by product and week.
-
-    The weeks that hold the share `read` of a product's season remove `reveals` of its variance.
-    `shared` is the part of that variance which the whole line has in common.
-    """
-
-    demand: Array
-    price: Array
-    error: Array
-    phasing: Array
-    nest: Index
-    read: Array
-    reveals: float
-    shared: float
-
-    def variances(self) -> tuple[Array, Array, Array]:
-        """Of the level, the scatter and the change."""
-        reveals, read = max(self.reveals, 1e-6), np.maximum(self.read, 1e-6)
-        pull = read + (1 - read) * reveals
-        seen = reveals * (self.error / pull) ** 2
-        return reveals * seen, read * (1 - reveals) * seen, self.error**2 * (1 - reveals / pull)
+# Opening weeks with no sale, if they are less likely than this, came before the launch.
+_UNLIKELY = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,89 +47,227 @@ class Seen:
     """By product and week so far. A week is read if it `tells`, and is a floor if it `ran_out`."""
 
     units: Array
+    discount: Array
     tells: Flags
     ran_out: Flags
+    estimated: Flags  # such a week shows the level, and not the scatter
 
 
 @dataclass(frozen=True, eq=False)
 class Reforecast:
-    """`weekly` is the demand in each week to come, and `error` that of its sum."""
+    """By product. `level` multiplies the plan's baseline."""
 
-    freaks: Flags  # by product and week so far
     level: Array
-    weekly: Array
-    error: Array
+    elasticity: Array
+    variance: Array  # relative, of demand at the latest price
+    drift: float  # the variance that each week adds to that
+    scatter: Scatter
+    read: Flags  # by week so far
+    freaks: Flags  # by week so far
 
-    @property
-    def remaining(self) -> Array:
-        return self.weekly.sum(axis=1)
+    def lift(self, discount: Array) -> Array:
+        """For discounts by product and week."""
+        return (1 - discount) ** -self.elasticity[:, None]
 
-
-def reforecast(forecast: Forecast, seen: Seen) -> Reforecast:
-    now = min(seen.units.shape[1], forecast.phasing.shape[1])
-    by_week = forecast.demand[:, None] * forecast.phasing
-    planned = by_week[:, :now] * seen.tells[:, :now]
-    sold = np.where(planned > 0, seen.units[:, :now], 0)
-    floors = seen.ran_out[:, :now] & (sold > 0)
-    planned[seen.ran_out[:, :now] & ~floors] = 0
-    doubt, scatter, change = forecast.variances()
-    # Variance over mean of any run of weeks: as if demand came in orders of this size.
-    doubt, lump = np.maximum(doubt, 1e-12), np.maximum(scatter * forecast.demand, 1)
-
-    wanted, row = _believed(sold, planned, lump), np.nonzero(floors)[0]
-    freaks, least = wanted < sold, wanted[floors]
-    for _ in range(_SELL_OUT_ROUNDS if floors.any() else 1):
-        level, unsure = _levels(forecast, doubt, planned.sum(axis=1), wanted.sum(axis=1), lump)
-        mean = (level[:, None] * planned)[floors]
-        wanted[floors] = at_least(least, mean, Noise(lump[row]))[0]  # type: ignore[arg-type]
-    weekly = level[:, None] * by_week[:, now:]
-    # Less can change as the season runs out.
-    ahead = forecast.phasing[:, now:].sum(axis=1)
-    change = change * np.minimum(ratio(ahead, 1 - forecast.read), 1)
-    change = ratio(change, np.maximum(ahead, 1 - forecast.read) ** 2)
-    error = np.sqrt(unsure + change + ratio(lump, weekly.sum(axis=1)))
-    return Reforecast(freaks, level, weekly, error)
+    def error(self, weekly: Array) -> Array:
+        """The deviation over the mean of the demand from now to the end of each week to come."""
+        so_far = weekly.cumsum(axis=1)
+        before = so_far - weekly
+        steps = np.arange(1, weekly.shape[1] + 1)
+        # Each week's drift moves that week and all after it.
+        moved = steps * so_far**2 - 2 * so_far * before.cumsum(axis=1) + (before**2).cumsum(axis=1)
+        noise = (weekly * self.scatter.dispersion(weekly)).cumsum(axis=1)
+        return np.sqrt(self.variance[:, None] + ratio(self.drift * moved + noise, so_far**2))
 
 
-def _believed(sold: Array, planned: Array, lump: Array) -> Array:
+@dataclass(frozen=True, eq=False)
+class _Weeks:
+    """What the filter reads, by product and week."""
+
+    sold: Array
+    baseline: Array  # 0 where the week is not read
+    cut: Array  # −log(1 − discount)
+    floor: Flags
+    dispersion: Array
+
+
+@dataclass
+class _State:
+    """The means and the covariance of log level and e, by run and product."""
+
+    log_level: Array
+    elasticity: Array
+    level_variance: Array
+    covariance: Array
+    elasticity_variance: Array
+
+    def variance_at(self, cut: Array) -> Array:
+        return self.level_variance + cut * (2 * self.covariance + cut * self.elasticity_variance)
+
+
+def reforecast(terms: TradingTerms, seen: Seen) -> Reforecast:
+    first_elasticity = elasticity(terms.lift)
+    weeks, scatter, freaks = _read(terms, seen, first_elasticity)
+    doubt = np.maximum(terms.error, _LEAST_ERROR) ** 2
+    level, doubt, lifted, lift_doubt = _from_the_others(terms, weeks, doubt, first_elasticity)
+
+    widths = np.minimum(_WIDTHS[:, None] * doubt, _MOST_VARIANCE)
+    shape = (len(_DRIFTS), *widths.shape)
+    start = (np.log(level), lifted, widths, np.zeros(shape), lift_doubt)
+    state = _State(*(np.broadcast_to(each, shape) for each in start))
+    evidence, _ = _follow(state, weeks, _DRIFTS[:, None, None] ** 2)
+    weight = _weigh(evidence)
+
+    levels = np.exp(state.log_level)
+    level = (weight * levels).sum(axis=(0, 1))
+    variance = state.variance_at(weeks.cut[:, -1]) + (levels / level - 1) ** 2
+    return Reforecast(
+        level=level,
+        elasticity=np.maximum((weight * state.elasticity).sum(axis=(0, 1)), 0),
+        variance=(weight * variance).sum(axis=(0, 1)),
+        drift=float(weight.sum(axis=1).mean(axis=1) @ _DRIFTS**2),
+        scatter=scatter,
+        read=weeks.baseline > 0,
+        freaks=freaks,
+    )
+
+
+def _read(
+    terms: TradingTerms, seen: Seen, first_elasticity: Array
+) -> tuple[_Weeks, Scatter, Flags]:
+    """The weeks that tell of demand, their scatter, and the freaks among them."""
+    cut = -np.log1p(-seen.discount)
+    lift = np.exp(first_elasticity[:, None] * cut)
+    tells = seen.tells & ~(seen.ran_out & (seen.units == 0))
+    planned = terms.baseline[:, : cut.shape[1]] * lift * tells
+    wanted = np.where(planned > 0, seen.units, 0)
+    sold = _believed(wanted, planned)
+
+    launched = sold.cumsum(axis=1) > 0
+    clean = (planned > 0) & launched & ~seen.ran_out & ~seen.estimated
+    pairs = clean[:, 1:] & clean[:, :-1] & (np.abs(np.diff(cut, axis=1)) < 0.02)
+    scatter = measure_scatter(sold, planned, pairs, terms.scatter)
+
+    # One more week, on plan, steadies the rate by which the scatter is sized.
+    a_week = ratio(planned.sum(axis=1), (planned > 0).sum(axis=1))
+    rate = ratio(sold.sum(axis=1) + a_week, (planned * launched).sum(axis=1) + a_week)
+    mean = rate[:, None] * planned
+    dispersion = scatter.dispersion(mean)
+    orders = mean * np.log(dispersion + 1e-9) / (dispersion + 1e-9 - 1)
+    late = np.exp(-(orders * ~launched).sum(axis=1, keepdims=True)) < _UNLIKELY
+    baseline = planned / lift * (launched | ~late)
+    floor = seen.ran_out & (sold > 0)
+    return _Weeks(sold, baseline, cut, floor, dispersion), scatter, sold < wanted
+
+
+def _believed(sold: Array, planned: Array) -> Array:
     """A slip or a bulk order must not set a repeat. The further out, the less of it is kept."""
-    rate = ratio(sold, planned)
-    others = np.maximum(np.sort(np.pad(rate, ((0, 0), (2, 0))), axis=1)[:, -2:-1], 1) * planned
-    limit = np.maximum(_FREAK_WEEK * others, others + _FREAK_WEEK * np.sqrt(lump[:, None] * others))
-    limit = np.maximum(limit, _FREAK_WEEK**2)
+    rate = np.sort(np.pad(ratio(sold, planned), ((0, 0), (2, 0))), axis=1)
+    others = np.maximum(rate[:, -2:-1], 1) * planned
+    limit = _FREAK_WEEK * np.maximum(others, _FREAK_WEEK)
     freak = (sold > limit) & ((planned > 0).sum(axis=1, keepdims=True) > 1)
     return np.where(freak, np.maximum(ratio(limit**2, sold), others), sold)
 
 
-def _levels(
-    forecast: Forecast, doubt: Array, planned: Array, wanted: Array, lump: Array
-) -> tuple[Array, Array]:
-    """Each level and its relative variance: first what line and group show, then its own weeks."""
-    line, group = forecast.shared, _GROUP_SHARE * (1 - forecast.shared)
-    noise, takings = ratio(lump, planned), planned * forecast.price
-    # A risky newcomer is moved by the season no further than the products that show it.
-    exposed = np.minimum(doubt, takings @ doubt / takings.sum()) if takings.any() else doubt
-    own_doubt = doubt - exposed * min(line + group, 1 - 1e-9)
-    own_noise = noise * (1 - _SHARED_SCATTER * (line + group))
-    miss, weight = ratio(wanted, planned) - 1, (planned > 0) / (own_doubt + own_noise)
+def _follow(state: _State, weeks: _Weeks, drift: Array | float) -> tuple[Array, Array]:
+    """Moves the state through the weeks. Gives each run's log evidence, and the demand read."""
+    evidence = np.zeros(state.log_level.shape)
+    wanted = np.zeros((*evidence.shape, weeks.sold.shape[1]))
+    for week in range(weeks.sold.shape[1]):
+        cut = weeks.cut[:, week]
+        size = weeks.dispersion[:, week]
+        state.level_variance = state.level_variance + drift
+        variance = state.variance_at(cut)
+        mean = weeks.baseline[:, week] * np.exp(state.log_level + cut * state.elasticity)
+        units = weeks.sold[:, week] + np.zeros(mean.shape)
+        floor = weeks.floor[:, week]
+        if floor.any():
+            noise = Noise(size[floor], variance[..., floor])  # type: ignore[arg-type]
+            units[..., floor] = at_least(units[..., floor], mean[..., floor], noise)[0]
+        wanted[..., week] = units
+
+        # A gamma level with this variance, updated by a count of orders.
+        shape = 1 / variance
+        expected = mean / size
+        orders = units / size
+        foretold = gammaln(shape + orders) - gammaln(shape) + shape * np.log(shape)
+        foretold += orders * np.log(expected + 1e-100) - (shape + orders) * np.log(shape + expected)
+        # A floor is read at each run's own guess, so runs are compared on the count's own scale.
+        evidence += foretold - gammaln(orders + 1)
+        surprise = np.log((shape + orders) / (shape + expected))
+        learnt = orders / (shape + orders) / variance
+
+        with_level = state.level_variance + cut * state.covariance
+        with_elasticity = state.covariance + cut * state.elasticity_variance
+        state.log_level = state.log_level + with_level * shape * surprise
+        state.elasticity = state.elasticity + with_elasticity * shape * surprise
+        state.level_variance = state.level_variance - with_level**2 * learnt
+        state.covariance = state.covariance - with_level * with_elasticity * learnt
+        state.elasticity_variance = state.elasticity_variance - with_elasticity**2 * learnt
+    return evidence, wanted
+
+
+def _weigh(evidence: Array) -> Array:
+    """By drift, width and product. The line has one drift, and each product its own width."""
+    chances = _WIDTH_CHANCES[:, None]
+    for _ in range(3):
+        joint = evidence + np.log(chances)
+        of_drift = softmax(logsumexp(joint, axis=1).sum(axis=1) + np.log(_DRIFT_CHANCES))
+        weight = of_drift[:, None, None] * softmax(joint, axis=1)
+        counts = weight.sum(axis=(0, 2)) + _WIDTH_PRODUCTS * _WIDTH_CHANCES
+        chances = (counts / counts.sum())[:, None]
+    return weight
+
+
+def _from_the_others(
+    terms: TradingTerms, weeks: _Weeks, doubt: Array, first_elasticity: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Each product's level and its e, with their variances, as the rest of the line shows them."""
+    none = np.zeros(len(doubt))
+    lift_doubt = sum(_ELASTICITY_DOUBT)
+    alone = _State(none, first_elasticity, 2 * doubt, none, none + lift_doubt)
+    _, wanted = _follow(alone, weeks, _DRIFTS[1] ** 2)
+
+    taught = np.maximum(1 / alone.elasticity_variance - 1 / lift_doubt, 0)
+    miss = ratio(alone.elasticity - first_elasticity, alone.elasticity_variance * taught)
+    line, group, own = _ELASTICITY_DOUBT
+    more_lift, lift_left = _shared(miss, taught / (1 + own * taught), terms.nest, line, group)
+
+    at_ticket = weeks.baseline * (weeks.cut == 0)
+    planned = at_ticket.sum(axis=1)
+    miss = ratio((wanted * (at_ticket > 0)).sum(axis=1), planned) - 1
+    noise = ratio((at_ticket * weeks.dispersion).sum(axis=1), planned**2)
+    takings = planned * terms.ticket
+    typical = float(np.average(doubt, weights=takings + 1e-9))
+    line = terms.shared_error * typical
+    group = _GROUP_SHARE * (typical - line)
+    own_doubt = np.maximum(doubt - line - group, doubt / 4)
     # Line and group are read by their takings, so that many tiny products cannot speak for them.
+    weight = (planned > 0) / (own_doubt + noise)
     voice = takings * ratio(weight @ takings, takings @ takings)
+    passing = _SHARED_SCATTER * float(np.average(noise, weights=takings + 1e-9))
+    lasting = ratio(np.array(line + group), np.array(line + group + passing))
+    shift, left = _shared(miss, voice, terms.nest, line, group)
+    level = np.maximum(1 + lasting * shift, 0.05)
+    level_left = left + (1 - lasting) * (line + group - left)
+    return level, own_doubt + level_left, first_elasticity + more_lift, own + lift_left
 
-    rows = np.arange(len(miss))
-    in_group = sparse.csr_array((np.full(len(rows), group**0.5), (rows, forecast.nest)))
-    common = sparse.hstack([np.full((len(rows), 1), line**0.5), in_group])
-    lasting = sparse.diags_array(np.sqrt(exposed)) @ common
-    passing = sparse.diags_array(np.sqrt(_SHARED_SCATTER * noise)) @ common
-    loadings = sparse.hstack([lasting, passing]).tocsc()
-    precision = loadings.T @ sparse.diags_array(voice) @ loadings
-    factors = spsolve(precision + sparse.eye_array(precision.shape[0]), loadings.T @ (voice * miss))
-    shift, blip = lasting @ factors[: common.shape[1]], passing @ factors[common.shape[1] :]
 
-    # A gamma prior about what the others show, updated by the product's own orders.
-    prior, orders = np.maximum(1 + shift, 0.05), ratio(np.ones(len(rows)), own_noise)
-    shape = prior / own_doubt + orders * np.maximum(1 + miss - blip, 0)
-    level = shape / (1 / own_doubt + orders)
-    # The common part is never known better than the passing noise allows.
-    hidden = _SHARED_SCATTER * noise / (_SHARED_SCATTER * noise + doubt)
-    left = np.where(planned > 0, hidden, 1) * (doubt - own_doubt)
-    return level, 1 / shape + left * (1 - weight * own_doubt) ** 2
+def _shared(
+    miss: Array, weight: Array, nest: Index, line: float, group: float
+) -> tuple[Array, Array]:
+    """The part of each product's miss that line and group explain, from the other products alone.
+
+    `weight` is the precision of a miss about that part. Gives the part, and its variance.
+    """
+    group_weight = totals(nest, weight)
+    group_sum = totals(nest, weight * miss)
+    damped = 1 / (1 + group * group_weight)
+    far_weight = (group_weight @ damped - group_weight * damped)[nest]
+    far_sum = (group_sum @ damped - group_sum * damped)[nest]
+    line_left = line / (1 + line * far_weight)
+    before = line_left + group
+    left = before / (1 + before * (group_weight[nest] - weight))
+    from_line = line_left * far_sum
+    near = group_sum[nest] - weight * miss - (group_weight[nest] - weight) * from_line
+    return from_line + left * near, left

@@ -1,105 +1,130 @@
-"""What a repeat placed now would add, and how the money that is left is shared among repeats."""
+"""Which repeats to place now, and which to leave until more is known.
 
-from dataclasses import dataclass
+Waiting a week loses the sales that only a repeat placed now can catch. It gains a share of what
+hindsight would save on this order. A repeat is placed when the loss is the greater.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
-from xl_emh.model.arrays import Array, Flags, Index
-from xl_emh.model.stock.ladder import Ladder
-from xl_emh.model.stock.repeat_rule import repeat_sales
-from xl_emh.search.plans.highs import best_whole
+from xl_emh.model.arrays import Array, Flags
+from xl_emh.trade.cancels import Cancels
+from xl_emh.trade.money import share_out
+from xl_emh.trade.position import Position
+from xl_emh.trade.selling import Seasons
+from xl_emh.trade.shortfall import Shortfall, shortfall
+from xl_emh.trade.terms import Purse
 
-SIZES = 12  # of each repeat, among which scarce money chooses
-DECIMALS = 6  # of expected money: the solver would break ties on digits in which processors differ
-_GAP, _MOST_NODES = 1e-3, 200
-
-
-@dataclass(frozen=True, eq=False)
-class Position:
-    """Where each product stands. Demand is after returns, and prices are net.
-
-    `season` is the whole season's demand, which sizes the sale, and `before` the share of
-    `remaining` that comes before a repeat would land. Repeats go by `step` from `least`.
-    """
-
-    stock: Array
-    remaining: Array
-    error: Array
-    season: Array
-    before: Array
-    price: Array
-    cost: Array
-    salvage: Array
-    least: Array
-    step: Array
-    ladder: Ladder
-
-    def through(self, repeat: Array) -> Array:
-        """Units sold from now to the end of each step of the sale. `repeat` is (size, product)."""
-        remaining = np.maximum(self.remaining, 1e-9)
-        levels = 1 + (self.ladder.levels - 1)[:, None, None] * self.season / remaining
-        return repeat_sales(levels, remaining, self.error, self.before, self.stock, repeat)
-
-    def gain(self, repeat: Array) -> Array:
-        more = self.through(repeat) - self.through(0 * repeat[:1])
-        drops = self.ladder.drops(self.price, self.salvage)[:, None]
-        return (drops * more).sum(axis=0) - (self.cost - self.salvage) * repeat
-
-    def best_repeat(self) -> Array:
-        """The gain is concave, so the last pack that adds to it is found by halving."""
-        low = np.ceil(self.least / self.step - 1e-9)
-        most = (self.remaining + (self.ladder.depth - 1) * self.season) * (1 + 10 * self.error)
-        high = np.maximum(np.ceil(most / self.step), low)
-        while (low < high).any():
-            middle = (low + high) // 2
-            here, further = self.gain(np.array([middle, middle + 1]) * self.step)
-            rising = (further > here) & (low < high)
-            low, high = np.where(rising, middle + 1, low), np.where(rising, high, middle)
-        repeat = low * self.step
-        return np.where(self.gain(repeat[None])[0] > 0, repeat, 0.0)
-
-    def sizes(self, most: Array) -> Array:
-        """Allowed repeats from the least up to `most`, as (size, product); 0 if there is none."""
-        packs = np.floor(np.linspace(self.least, most, SIZES) / self.step + 1e-9) * self.step
-        return np.where(most >= self.least, packs, 0.0)
+_SIZES = 12  # of each repeat, among which scarce money chooses
+# The share of hindsight that one more week gives, times the weeks in which it can still be ordered.
+_HINDSIGHT = 1.0
+_WEEKLY_INTEREST = 0.002
+# Nothing is repeated for the sale's sake: at most what a season this good sells before it.
+_GOOD_SEASON = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class Purse:
-    """The money that is left for the repeats of some products."""
+class Repeats:
+    """Units by product. `later` is expected to follow `now`, placed at the end of `later_week`."""
 
-    members: Index
-    left: float
+    open: Flags  # one is allowed, and would land while it is at full price
+    too_late: Flags  # one is allowed, and would not
+    wish: Array  # what to place now, money aside
+    now: Array
+    gain: Array
+    later: Array
+    later_week: Array
+    purses: list[Purse]  # with the money that is left before these
 
 
-def share_out(spend: Array, gain: Array, purses: list[Purse]) -> Flags:
-    """The choices that gain most within every purse, at most one for each product.
+def plan_repeats(position: Position, seasons: Seasons, cancels: Cancels) -> Repeats:
+    terms = position.terms
+    intake = cancels.intake
+    lead = np.nan_to_num(terms.orders.lead, nan=terms.weeks)
+    week = np.arange(intake.shape[1])
+    selling = (position.demand > 0) & (week < position.full_price_left)
+    chances = (selling * (week + 1)).max(axis=1, initial=0) - lead
+    allowed = terms.repeat_again | (position.ledger.repeated <= position.ledger.slack)
+    allowed &= terms.carry & (position.markdown == 0) & (cancels.units == 0)
+    is_open = allowed & (chances > 0)
+    too_late = allowed & ~is_open & np.isfinite(terms.orders.lead)
+    purses = [_left_in(purse, position, cancels) for purse in terms.purses]
+    none = np.zeros(len(lead))
+    if not is_open.any():
+        return Repeats(is_open, too_late, none, none, none, none, none, purses)
 
-    All three arrays are (choice, product). This is a multiple-choice knapsack.
-    """
-    chosen = (np.arange(len(gain))[:, None] == gain.argmax(axis=0)) & (gain > 0)
-    wanted = (spend * chosen).sum(axis=0)
-    if all(wanted[purse.members].sum() <= purse.left for purse in purses):
-        return chosen
-    choice, product = np.nonzero(gain > 0)
-    cost, every = spend[choice, product], np.arange(len(choice))
-    one_each = sparse.csr_array((np.ones(len(every)), (product, every)))
-    drawn = np.array([cost * np.isin(product, purse.members) for purse in purses])
-    left, value = np.array([purse.left for purse in purses]), gain[choice, product].round(DECIMALS)
-    matrix = sparse.csr_array(sparse.vstack([one_each, drawn]))
-    tops, size = np.r_[np.ones(one_each.shape[0]), left], len(every)
-    bounds, whole = np.array([np.zeros(size), np.ones(size)]), np.ones(size, bool)
-    gap = _GAP * gain.max(axis=0).sum()
-    found = best_whole(value, matrix, tops, len(tops), bounds, whole, _MOST_NODES, gap)
-    chosen[:] = False
-    if found.x is not None:
-        taken = found.x > 0.5
-        chosen[choice[taken], product[taken]] = True
-    # The solver stops within its gap, but no repeat may stay short of money that is there.
-    for at in np.flatnonzero(wanted):
-        paid = (spend * chosen).sum(axis=0)
-        room = [p.left - paid[p.members].sum() + paid[at] for p in purses if at in p.members]
-        within = np.where(spend[:, at] <= min(room, default=np.inf), gain[:, at], 0)
-        chosen[:, at] = (np.arange(len(gain)) == within.argmax()) & (within > 0)
-    return chosen
+    short = shortfall(position, seasons, intake, lead, terms.repeat_cost)
+    good = int(np.searchsorted(seasons.chance.cumsum(), _GOOD_SEASON))
+    most = short.unmet[good, :, position.full_price_left - 1] + terms.pack - 1
+    in_all = short.best(terms.least, terms.pack, most) * is_open * (most >= terms.pack)
+    launched = np.isfinite(position.launch_week)
+    read = (position.now >= position.read_week) | (launched & (chances == 1))
+    wish = _needed_now(position, short, lead, in_all, chances) * read
+
+    allowance = _afforded(short, position, in_all, [p for p in purses if p.weeks is None])
+    now = np.minimum(wish, allowance)
+    now = _afforded(short, position, now, [p for p in purses if p.weeks is not None])
+    later = (allowance - now) * (chances > 1) * (terms.repeat_again | (now == 0))
+    later = np.where(later >= terms.least, later, 0)
+    # It is placed in time for the first week that a fairly good season would be short in.
+    fair = int(np.searchsorted(seasons.chance.cumsum(), 0.75))
+    runs_out = (short.unmet[fair] <= now[:, None]).sum(axis=1) - lead
+    earliest = np.maximum(position.read_week - position.now, 1)
+    later_week = position.now + np.minimum(np.maximum(runs_out, earliest), chances - 1)
+    return Repeats(is_open, too_late, wish, now, short.gain(now), later, later_week, purses)
+
+
+def _needed_now(
+    position: Position, short: Shortfall, lead: Array, in_all: Array, chances: Array
+) -> Array:
+    """The part of `in_all` that is worth more ordered now than in a week."""
+    terms = position.terms
+    rows = np.arange(len(lead))
+    first = np.minimum(lead, short.price.shape[1] - 1).astype(int)
+    urgent = short.unmet[:, rows, first]
+    sizes = in_all[None]
+    if terms.repeat_again:
+        packs = np.maximum(np.ceil(urgent / terms.pack) * terms.pack, terms.least)
+        sizes = np.vstack([np.minimum(packs, in_all), sizes])
+    units = sizes[:, None]
+
+    margin = short.price[rows, first] - short.cost
+    caught = margin * (short.chance @ np.minimum(units, urgent))
+    with_hindsight = np.maximum(short.gains(np.maximum(short.paying, terms.least)), 0)
+    reached = short.gains(units)
+    if terms.repeat_again:
+        reached = np.maximum(reached, short.gains(np.maximum(short.paying, units + terms.least)))
+    regret = short.chance @ np.maximum(with_hindsight - reached, 0)
+    waiting = _HINDSIGHT / np.maximum(chances, 1) * regret + _WEEKLY_INTEREST * short.cost * sizes
+    score = caught - waiting
+    needed = np.where(score.max(axis=0) > 0, sizes[score.argmax(axis=0), rows], 0)
+    return np.where(chances > 1, needed, in_all)
+
+
+def _afforded(short: Shortfall, position: Position, wanted: Array, purses: list[Purse]) -> Array:
+    """The units that each product may have out of these purses."""
+    if all(wanted[each.members] @ short.cost[each.members] <= each.money for each in purses):
+        return wanted
+    terms = position.terms
+    most = wanted.copy()
+    for purse in purses:
+        affordable = purse.money / np.maximum(short.cost[purse.members], 1e-9)
+        most[purse.members] = np.minimum(most[purse.members], affordable)
+    packs = np.floor(np.linspace(terms.least, most, _SIZES) / terms.pack + 1e-9)
+    sizes = np.where(most >= terms.least, packs * terms.pack, 0.0)
+    return (sizes * share_out(sizes * short.cost, short.gain(sizes), purses)).sum(axis=0)
+
+
+def _left_in(purse: Purse, position: Position, cancels: Cancels) -> Purse:
+    terms = position.terms
+    ledger = position.ledger
+    if purse.weeks is None:
+        ordered = ledger.first_order * terms.cost + ledger.repeated * terms.repeat_cost
+        spent = (ordered - cancels.freed)[purse.members].sum()
+    else:
+        intake = np.hstack([ledger.intake, cancels.intake])
+        repeats = np.hstack([ledger.repeats, position.repeats_in(cancels.intake)])
+        by_week = terms.cost @ (intake - repeats) + terms.repeat_cost @ repeats
+        spent = by_week[purse.weeks[purse.weeks <= len(by_week)] - 1].sum()
+    return replace(purse, money=max(purse.money - spent, 0))
