@@ -64,7 +64,7 @@ def records_of(sales: History, place: Index, products: int, week: Index) -> Reco
         price=np.where(paid > 0, paid, np.nan),
         returns=shelves.given(shelves.by_week(sales.returns)),
         intake=shelves.given(shelves.by_week(sales.intake)),
-        stock=shelves.given(stock),
+        stock=np.maximum(shelves.given(stock), 0),
         uncounted=total(last_known * np.isnan(stock)),
         on_order=shelves.given(shelves.by_week(sales.on_order)),
     )
