@@ -10,6 +10,7 @@ from xl_emh.errors import InputError
 if TYPE_CHECKING:
     from xl_emh.api import (
         Plan,
+        allocate,
         compare,
         explain,
         fit,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "Plan",
+    "allocate",
     "compare",
     "explain",
     "fit",

@@ -12,12 +12,14 @@ from xl_emh.planning.history.fit import fit as fit_history
 from xl_emh.planning.history.result import Fit
 from xl_emh.planning.plan import Plan, make_plan
 from xl_emh.planning.totals import totals
+from xl_emh.stores.allocation import allocate
 from xl_emh.suppliers.book import orders
 from xl_emh.tables.read import read_inputs
 from xl_emh.trade.advice import trade
 
 __all__ = [
     "Plan",
+    "allocate",
     "compare",
     "explain",
     "fit",

@@ -46,11 +46,11 @@ def row_list(numbers: Sequence[int]) -> str:
     return f"row{'s' if len(numbers) > 1 else ''} {listed(numbers)}"
 
 
-def fitting(sentences: Iterable[str]) -> str:
+def fitting(sentences: Iterable[str], room: int = LONGEST) -> str:
     """As many of the sentences as fit in a cell; the earlier ones have the first claim."""
     said = ""
     for sentence in filter(None, sentences):
-        if len(said) + len(sentence) < LONGEST:
+        if len(said) + len(sentence) < room:
             said += f" {sentence}"
     return said.strip()
 

@@ -195,7 +195,7 @@ def test_a_cut_spares_the_orders_that_she_has_locked():
 
 def test_a_gain_from_prices_is_said_to_rest_on_the_price_answer():
     moving = compared(line_list(), pricing="free", units_lost_at_10pct=0.08, gap_limit=1e-3)
-    assert "rests on your price answer" in moving.verdict
+    assert "rests on how shoppers take them" in moving.verdict
     assert "units_lost_at_10pct" in moving.notes[-1]
     assert "price" not in compared(line_list()).verdict
 
@@ -238,17 +238,16 @@ def test_keeping_the_old_buy_costs_what_locking_it_would():
     assert "lacks crew" in compare(xl_emh.solve(dearer.iloc[1:]), old).keeping
 
 
-def test_her_plan_uses_her_repeats_and_the_parts_still_add_up():
+def test_her_plan_has_no_repeats_and_the_parts_still_add_up():
     season = {"markdowns": "30% 50%", "markdown_take_up": "20% 15%", "season_length": 20}
     season |= {"tax_rate": 0.2, "return_rate": 0.1, "gap_limit": 1e-3}
     table = line_list(repeat_weeks=4, planned_order=0.5 * line_list().units // 1)
     comparison = compared(table, **season)
     hers, matched = comparison.figures.your_plan, comparison.figures.ours_at_your_spend
-    locked = xl_emh.solve(table.assign(set_order=table.planned_order), **season).summary
+    locked = xl_emh.solve(
+        table.assign(set_order=table.planned_order, repeat_weeks=None), **season
+    ).summary
     assert hers.profit == pytest.approx(locked["profit"], rel=1e-6)
-    assert (
-        hers.profit > compared(table.assign(repeat_weeks=None), **season).figures.your_plan.profit
-    )
     ours = xl_emh.solve(table, **season).summary
     extra = ours["spend"] + ours["reserve"] - locked["spend"] - locked["reserve"]
     assert comparison.figures.our_plan.extra_spend == pytest.approx(extra, abs=5)

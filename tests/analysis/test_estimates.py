@@ -87,3 +87,12 @@ def test_a_long_line_takes_no_solve(monkeypatch):
     firm = why[why.confidence == "Firm"]
     assert len(firm) > 10
     assert (firm.adds.abs() > firm.adds_give_or_take).all()
+
+
+def test_a_firm_decision_holds_when_another_guess_is_typed():
+    table, settings, plan, why = explained("budget")
+    carried = by_product(plan.lines).carry
+    for guess in {"walk_away": 0.25}, {"walk_away": 0.55}:
+        turned = by_product(xl_emh.solve(table, **settings, **guess).lines).carry != carried
+        assert turned.any()
+        assert (why.confidence[turned] == "Close call").all()

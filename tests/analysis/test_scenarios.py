@@ -136,7 +136,7 @@ def test_a_scenario_with_no_plan_spares_the_others(plan):
     [
         (["x", "Suplier", "A", "cost", 9], 'Did you mean "Supplier"'),
         (["x", "Supplier", "C", "cost", 9], 'name is "C"'),
-        (["x", None, None, "budgit", 9], "Did you mean budget"),
+        (["x", None, None, "budgit", 9], "Did you mean .Budget"),
         (["x", "Supplier", "A", "tax_rate", 0.2], "whole line"),
         (["x", None, None, "revenue", 9], "min revenue or max revenue"),
         (["x", None, None, "cost", None], "value is blank"),
@@ -178,10 +178,10 @@ def test_a_default_what_if_leaves_out_what_her_salvage_rules_out():
 @pytest.mark.parametrize(
     ("vary", "value", "meant"),
     [
-        ("cost", 0.08, "cost_change_pct"),
-        ("units", 0.85, "units_change_pct"),
-        ("units_change", -0.15, "units_change_pct"),
-        ("cost_change", "8%", "cost_change_pct"),
+        ("cost", 0.08, "cost, change in %"),
+        ("units", 0.85, "units, change in %"),
+        ("units_change", -0.15, "units, change in %"),
+        ("cost_change", "8%", "cost, change in %"),
         ("cost_change", 0.5, None),
         ("cost", 11, None),
     ],
@@ -189,4 +189,4 @@ def test_a_default_what_if_leaves_out_what_her_salvage_rules_out():
 def test_a_share_that_was_typed_as_an_amount_gets_a_note(vary, value, meant):
     plan = solve(TABLE.assign(salvage=0.0))
     note = xl_emh.scenarios(plan, [HEADER, ["slip", "Supplier", "B", vary, value]]).note[1]
-    assert f"vary {meant}" in note if meant else "by a share" not in note
+    assert f'vary "{meant}"' in note if meant else "by a share" not in note

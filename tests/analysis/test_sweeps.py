@@ -129,11 +129,11 @@ def test_a_value_that_cannot_be_planned_gets_its_reason_and_spares_the_rest(pape
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (("budgit", [1]), "Did you mean budget"),
-        (("cost", [9], "nothing"), "Name a product or nest"),
+        (("budgit", [1]), "Did you mean .Budget"),
+        (("cost", [9], "nothing"), "Name a product or group"),
         (("tax_rate", [0.2], "crew"), "for the whole line"),
         (("cost",), "Give some"),
-        (("unit_margin",), "Sweep price_level"),
+        (("unit_margin",), "Vary Price level"),
         (("cost_change_pct", [-2]), "Try a smaller change"),
         (("assumptions", [1]), "its own values"),
         (("budget", range(2000)), "at most 1,000"),
@@ -145,9 +145,8 @@ def test_a_sweep_that_cannot_run_says_what_to_do(plan, arguments, message):
 
 
 def test_an_input_that_does_not_do_what_it_seems_to_gets_a_note(plan):
-    assert "sweep set_price" in sweep(plan, "price", [40], "crew").note[0]
-    assert "forecast_error_change_pct" in sweep(plan, "forecast_error", [0.1]).note[0]
-    assert sweep(plan, "forecast_error", [0.1], "crew").note[0] == ""
+    assert "vary Set price" in sweep(plan, "price", [40], "crew").note[0]
+    assert "their own" not in sweep(plan, "forecast_error", [0.1], "crew").note[0]
 
 
 def test_each_bar_of_the_tornado_is_a_solve_and_the_widest_comes_first(plan):

@@ -41,7 +41,7 @@ def test_solve_prints_the_papers_plan(run):
 def test_json_is_all_that_standard_output_holds_and_set_overrides_the_file(run, tmp_path):
     out = run("solve", PAPER, "--json", "--set", "method=best", "--out", tmp_path / "plan.csv")[1]
     document = json.loads(out)
-    assert list(document) == ["summary", "lines", "warnings"]
+    assert list(document) == ["summary", "lines", "warnings", "read"]
     assert document["summary"]["status"] == "optimal"
     assert (document["lines"][1]["carry"], document["lines"][1]["price"]) == (False, None)
 

@@ -189,7 +189,7 @@ def test_rows_without_a_usable_cost_do_not_spoil_the_price_level():
     usual = calibrate(line, table["price"], table["units"])
     assert odd.neutral_units_lost == pytest.approx(usual.neutral_units_lost, abs=0.005)
     losing = calibrate(replace(line, cost=2 * table["price"]), table["price"], table["units"])
-    assert "No product with a cost is expected to earn" in losing.notes[0]
+    assert "No product is expected to earn" in losing.notes[0]
 
 
 def test_neither_row_order_nor_currency_changes_the_model():

@@ -72,13 +72,16 @@ def test_retail_ratios_match_a_case_worked_by_hand():
 
 
 def test_each_default_in_use_is_an_assumption_and_an_answer_is_not():
-    assumed = plan_for(KNITWEAR, walk_away=0.3).assumptions.set_index("assumption").value
+    priced = plan_for(KNITWEAR, walk_away=0.3, pricing="markup", gap_limit=0.1)
+    assumed = priced.assumptions.set_index("assumption").value
     assert assumed["Stays in the group"] == pytest.approx(0.35)
     assert (
         assumed["Units lost if prices rise 10%"]
         == assumed["Units lost at which today's prices are right"]
     )
     assert not {"Walks away", "Forecast error", "Salvage rate"} & set(assumed.index)
+    whole_range = plan_for(KNITWEAR, min_options=36)
+    assert set(whole_range.assumptions.assumption) == {"Pricing rule", "Sales tax"}
     blank = with_cells(KNITWEAR, "products", "salvage", {"KT101": None})
     assert "Salvage rate" in set(plan_for(blank).assumptions.assumption)
 
@@ -100,7 +103,7 @@ FEW = KNITWEAR | {"products": [KNITWEAR["products"][j] for j in (0, 1, 2, 8, 36)
         ({}, "set_order", {"KX506": 6000}, "expects a loss on KX506"),
         ({"demand": "normal"}, "style", {}, "too uncertain for a normal curve"),
         ({}, "style", {}, "more than your own"),
-        ({"max_options": 0}, "style", {}, "The plan is empty: max_options is 0"),
+        ({"max_options": 0}, "style", {}, 'The plan is empty: "Most options" is 0'),
         ({"net_price_factor": 0.3}, "style", {}, "no product's net price is above its cost"),
     ],
 )
@@ -136,21 +139,29 @@ def warned(settings=None, **columns):
     [
         ({"budget": 0}, {}, "empty: the budget is 0"),
         ({"budget": 700}, {"min_order": [90, 100], "pack_size": 25}, "smallest order costs 800.00"),
-        ({}, {"max_order": 10, "min_order": 20}, "empty: max_order and set_order allow no order"),
-        ({}, {"line_cost": 1e5}, "more than its stock and line_cost"),
-        ({}, {"max_order": [10, None], "pack_size": 24}, "drops A: max_order is below"),
+        (
+            {},
+            {"max_order": 10, "min_order": 20},
+            'empty: "max_order" and "Set order" allow no order',
+        ),
+        ({}, {"line_cost": 1e5}, "more than its stock and its line cost"),
+        ({}, {"max_order": [10, None], "pack_size": 24}, 'drops A: "max_order" is below'),
         ({}, {"cost": [80, 12]}, "drops A, where your net price does not exceed the cost"),
-        ({}, {"carry": ["never", ""], "set_order": [50, None]}, "set_order is not bought for A"),
+        ({}, {"carry": ["never", ""], "set_order": [50, None]}, '"set_order" of A is not bought'),
         ({}, {"on_hand": [100, 10]}, "stock on hand of A and B, which cost 920"),
         ({}, {"salvage": [9, 6], "max_order": 5000}, "at or above cost for A, so"),
         ({}, {"set_price": [26, 33]}, "over 25% away from yours for A."),
-        ({"forecast_error": 0.5}, {"forecast_error": 0.2}, "forecast_error changes nothing"),
-        ({"salvage_rate": 0.1}, {"salvage": 4}, "salvage_rate changes nothing"),
-        ({}, {"carry": ["never", ""]}, "your own buy (3,600"),
+        (
+            {"forecast_error": 0.5},
+            {"forecast_error": 0.2},
+            '"Forecast error" in Settings changes nothing',
+        ),
+        ({"salvage_rate": 0.1}, {"salvage": 4}, '"Salvage rate" in Settings changes nothing'),
+        ({}, {"carry": ["never", ""]}, "your own buy at cost (3,600"),
         (
             {"pricing": "free", "price_endings": 0.49, "units_lost_at_10pct": 0.03},
             {},
-            "sits on the 10% limit of max_price_change for A and B",
+            'sits on the 10% limit of "Largest price change" for A and B',
         ),
     ],
 )
@@ -163,7 +174,7 @@ def test_a_price_that_only_took_an_ending_is_not_said_to_sit_on_its_limit():
 
 
 def test_the_heuristic_at_a_margin_of_nothing_gives_an_empty_plan_and_says_why():
-    assert "at a unit_margin of 0" in plan_for(PAPER, unit_margin=0).warnings[0]
+    assert "at a unit margin of 0" in plan_for(PAPER, unit_margin=0).warnings[0]
 
 
 def test_a_setting_that_fills_a_blank_or_restates_its_column_is_not_called_idle():

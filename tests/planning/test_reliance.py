@@ -1,12 +1,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import brentq
 from scipy.stats import nbinom
 
 import xl_emh
 from xl_emh import examples
 from xl_emh.planning.build import build
 from xl_emh.planning.plan import make_plan
+from xl_emh.planning.reliance import price_gains
 from xl_emh.tables.read import read_inputs
 
 LINE = pd.DataFrame(
@@ -52,7 +54,7 @@ def test_an_order_that_a_minimum_forces_says_so():
 @pytest.mark.parametrize(("settings", "tickets"), [({}, False), ({"price_endings": 0.99}, True)])
 def test_new_prices_are_marked_as_resting_on_the_price_answer(settings, tickets):
     plan = xl_emh.solve(LINE, pricing="free", gap_limit=0.05, **settings)
-    assert "left blank" in said(plan, "rests on units_lost_at_10pct")[0]
+    assert "is blank" in said(plan, "rests on a 10% rise losing")[0]
     assert bool(said(plan, "not yet tickets")) != tickets
 
 
@@ -65,3 +67,39 @@ def test_the_example_starts_from_a_cautious_answer():
 @pytest.mark.parametrize("rows", [[0], [0, 1], [0, 3], [0, 1, 3]])
 def test_the_cautious_answer_suits_any_line(rows):
     assert xl_emh.solve(LINE.iloc[rows], walk_away=0.8).lines.carry.all()
+
+
+def gain_by_hand(plan, walk_away):
+    """Finds the price answer that keeps one style's loss, and locks each buy as a user would."""
+    today = plan.summary["single_style_units_lost"]
+
+    def summary(lost, table=LINE):
+        return xl_emh.solve(table, walk_away=walk_away, units_lost_at_10pct=lost).summary
+
+    lost = brentq(
+        lambda lost: summary(lost)["single_style_units_lost"] - today, 0.01, 0.6, xtol=1e-6
+    )
+    lines = plan.lines
+    new = LINE.assign(set_price=lines.price, set_order=lines.order)
+    old = LINE.assign(set_order=(lines.order * LINE.units / lines.demand).round())
+    return summary(lost, new)["profit"] - summary(lost, old)["profit"]
+
+
+def test_a_price_cut_that_rests_on_shoppers_walking_away_is_said_to_change_sign():
+    cut = LINE.assign(carry="must", set_price=0.9 * LINE.price)
+    plan = xl_emh.solve(cut, walk_away=0.8, units_lost_at_10pct=0.29)
+    few, most = (gain_by_hand(plan, end) for end in (0.3, 0.8))
+    assert few < 0 < most
+    gains = price_gains(plan.case, plan.solution.decision)
+    assert gains == pytest.approx({0.3: few, 0.8: most}, rel=1e-3)
+    [warning] = said(plan, "The new prices lose")
+    assert "30%" in warning
+    assert "and gain" in warning
+    assert "may do harm" in warning
+    assert warning in xl_emh.compare(plan).notes
+    swept = xl_emh.sweep(xl_emh.solve(LINE, walk_away=0.8), "price_level", [1.05])
+    assert "The new prices" in swept.note[0]
+
+
+def test_at_her_prices_nothing_is_said_of_prices():
+    assert not said(xl_emh.solve(LINE), "prices")

@@ -114,22 +114,27 @@ def test_at_its_worth_per_unit_a_repeat_earns_about_what_one_order_does():
     assert dearer.summary["profit"] == pytest.approx(once, rel=0.004)
 
 
-def test_her_own_plan_uses_her_repeat():
-    products = line(planned_order=[500, 700, 600, 2000])
-    once, twice = (
-        xl_emh.compare(xl_emh.solve(each, season_length=20)).figures.your_plan["profit"]
-        for each in (products, products.assign(repeat_weeks=4))
-    )
-    assert twice > 1.1 * once
+def test_her_own_plan_is_what_she_typed_with_no_repeat_in_its_spend():
+    products = line(planned_order=[500, 700, 600, 2000], repeat_weeks=4)
+    plan = xl_emh.solve(products, season_length=20, budget="my spend")
+    comparison = xl_emh.compare(plan)
+    assert comparison.figures.your_plan["spend"] == plan.limits.your_value[0] == 54_700
+    assert "over the budget" not in comparison.verdict
+    assert any("no repeats" in note for note in comparison.notes)
+
+
+def test_a_repeat_that_passes_her_maximum_is_pointed_out():
+    assert said(xl_emh.solve(coat(repeat_weeks=4, max_order=800), season_length=20), "passes its")
+    assert not said(xl_emh.solve(coat(repeat_weeks=4, max_order=2000), season_length=20), "passes")
 
 
 @pytest.mark.parametrize(
     ("columns", "settings", "words"),
     [
-        ({"repeat_weeks": 4}, {}, "Add Weeks, or season_length"),
+        ({"repeat_weeks": 4}, {}, 'Type "Season length"'),
         ({"repeat_weeks": 17}, {"season_length": 20}, "would land after"),
         ({"repeat_weeks": 4, "last_week": 7}, {"season_length": 20}, "would land after"),
-        ({"repeat_weeks": 4}, {"season_length": 20, "demand": "normal"}, "to be discrete"),
+        ({"repeat_weeks": 4}, {"season_length": 20, "demand": "normal"}, "needs whole units"),
         ({"repeat_weeks": 4, "units": 6}, {"season_length": 20}, "too few to read"),
     ],
 )

@@ -12,7 +12,7 @@ from xl_emh.planning.build import Case, build
 from xl_emh.planning.figures import ANSWERS
 from xl_emh.tables.edit import EDITABLE, rechecked
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
+from xl_emh.tables.schema.columns import BY_PRODUCT, LANDING_MONTH, NESTS
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.values import cells
 from xl_emh.wording import listed, shortened
@@ -70,6 +70,8 @@ def changed_case(case: Case, changes: Sequence[tuple[Change, Any]]) -> Case:
 
 def _grouping(inputs: Inputs, header: str, target: str, name_is: str) -> str:
     """The header of the column that chooses the products; "" for the line, a product or a nest."""
+    if inputs.is_landing_month(header):
+        return LANDING_MONTH.name
     if header:
         column = inputs.needed_column(header, "by")
         if target:

@@ -16,13 +16,14 @@ from xl_emh.model.paper import Assortments, departures
 from xl_emh.planning.build import Case
 from xl_emh.planning.figures import SUMMARY
 from xl_emh.planning.plan import Plan
-from xl_emh.wording import fitting, named
+from xl_emh.wording import LONGEST, fitting, named
 
 FIGURES = (
     "profit", "profit_change", *(name for name in SUMMARY if name != "profit"),
     "lower_bound", "upper_bound", "same_buy_profit", "added", "dropped", "note", "warnings",
 )  # fmt: skip
 _TEXTS = ("status", "proof", "added", "dropped", "note", "warnings")
+_MORE = "Type the change to see all its warnings."
 
 
 @dataclass(frozen=True)
@@ -82,15 +83,14 @@ def _note(today: Plan, plan: Plan, point: Point, change: Difference) -> str:
         return point.note
     doubt = words.WITHIN_THE_GAP if change.amount and not change.is_clear else ""
     cause = blame(today, plan)
-    # A dear limit that is blamed need not be warned of too.
-    label = cause.partition(" causes ")[0] or "\0"
-    warnings = [each.text for each in new_warnings(today, plan) if not each.text.startswith(label)]
+    blamed = cause.partition(" causes ")[0]
+    warnings = [each.text for each in new_warnings(today, plan)]
+    warnings = [each for each in warnings if not (blamed and each.startswith(blamed))]
     sentences = [point.note or why_no_effect(today, plan), cause, doubt, point.breach, *warnings]
-    note = fitting(sentences)
-    if left_out := sum(warning not in note for warning in warnings):
-        more = f"Type the change to see {left_out} more warning{'s' * (left_out > 1)}."
-        note = fitting([note, more])
-    return note
+    if all(warning in fitting(sentences) for warning in warnings):
+        return fitting(sentences)
+    note = fitting(sentences, LONGEST - len(_MORE) - 1)
+    return f"{note} {_MORE}".strip()
 
 
 def _paper_bounds(plan: Plan) -> dict[str, float]:

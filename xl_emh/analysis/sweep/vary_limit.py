@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ import numpy as np
 from xl_emh.analysis.sweep.vary import How, about_a_share, as_number, moved, needed_number
 from xl_emh.errors import InputError
 from xl_emh.planning.build import Case
+from xl_emh.tables.days import read_month
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.limit_rows import LimitRow, measure_named, read_figure
 from xl_emh.tables.limits import limits_of_row
-from xl_emh.tables.schema.columns import MEASURES
+from xl_emh.tables.schema.columns import LANDING_MONTH, MEASURES
 from xl_emh.tables.values import cells
 
 _SIDED = re.compile(r"(?i)(min|max)(?:imum)?[ _]+(.+)|(.+?)[ _]+(min|max)(?:imum)?")
@@ -64,7 +66,9 @@ class VaryLimit:
             products, nests = (inputs.needed_column(name, name) for name in ("product", "nest"))
             is_product = products.members(target).size and not nests.members(target).size
             by = (products if is_product else nests).header
-        if target:
+        if target and by == LANDING_MONTH.name:
+            target = _month(inputs, target, name_is)
+        elif target:
             column = inputs.needed_column(by, "by")
             target = column.texts[inputs.needed_members(column, target, name_is)[0]]
         return cls(measure, sides, how, target, by)
@@ -124,6 +128,9 @@ class VaryLimit:
             if (measure, _header(inputs, row.by)) != (self.measure, self.by):
                 others.append(row)
                 continue
+            if self.by == LANDING_MONTH.name:
+                alike.append(self._for_one_month(inputs, row))
+                continue
             for limit in limits_of_row(inputs, row):
                 low, high = (
                     each if np.isfinite(each) else None for each in (limit.low, limit.high)
@@ -134,6 +141,11 @@ class VaryLimit:
         others += [row for row in alike if self.target not in ("", row.name)]
         meant = [row for row in alike if self.target in ("", row.name)]
         return meant, replace(inputs, limits=tuple(others))
+
+    def _for_one_month(self, inputs: Inputs, row: LimitRow) -> LimitRow:
+        if self.target and not row.name:
+            raise InputError(f"{row.place} covers every month. Give each its own row to vary one.")
+        return replace(row, name=_month(inputs, row.name, row.place)) if row.name else row
 
     def _short_forms(self, inputs: Inputs) -> tuple[list[LimitRow], Inputs]:
         """The same limits where they stand in Settings or Nests, and the inputs without those."""
@@ -160,6 +172,15 @@ class VaryLimit:
         return rows, inputs
 
 
+def _month(inputs: Inputs, name: str, opening: str) -> str:
+    month = read_month(name, inputs.setting("season_start") or date.today())
+    if month is None:
+        raise InputError(f"{opening} {cells.unreadable(name, 'Type a month, such as Aug 2026.')}")
+    return f"{month:%Y-%m}"
+
+
 def _header(inputs: Inputs, name: str) -> str:
+    if inputs.is_landing_month(name):
+        return LANDING_MONTH.name
     column = inputs.column(name) if name else None
     return column.header if column else ""

@@ -54,7 +54,7 @@ def _about_slips(case: Case, plan: Proposal) -> Iterator[Remark]:
     price = np.where(np.isnan(rules.set_price), rules.price, rules.set_price)
     if (unpaid := dropped & (line.net_price_factor * price <= line.cost)).any():
         yield Remark(
-            her_margins(case)[unpaid].sum(),
+            np.nansum((price * case.inputs.numbers["units"])[unpaid]),
             f"The plan drops {products(case, unpaid)}, where your net price does not exceed the "
             "cost. Check the price and the cost.",
         )
