@@ -153,7 +153,7 @@ def test_what_does_not_match_the_plan_is_named():
     assert "nothing sold from 7 on" in " ".join(ahead.attrs["notes"])
     with pytest.raises(xl_emh.InputError, match="Use the same ids"):
         advice(sales().assign(product=lambda t: "X" + t["product"]))
-    with pytest.raises(xl_emh.InputError, match="season_length is blank"):
+    with pytest.raises(xl_emh.InputError, match=r"Season length. is blank"):
         advice(sales(), xl_emh.solve(LINE))
 
 

@@ -13,36 +13,47 @@ from xl_emh.trade.advice import TRADE_FIGURES, Advice, advise
 
 DEFAULT_TRADE = "product, sold, planned_to_date, remaining, stock, cover_weeks, repeat, action"
 
-# A page asks for the table, the verdict and the notes in three cells.
+# The trading pages ask for one week's advice in many cells.
 _latest: dict[tuple[Plan, bytes], Advice] = {}
+
+
+def advice_of(products: Any, costs: Any, nests: Any, settings: Any, actuals: Any) -> Advice:
+    plan = plan_of(products, costs, nests, settings)
+    grid = as_grid(actuals)
+    key = plan, hashlib.sha256(repr(grid).encode(errors="backslashreplace")).digest()
+    if key not in _latest:
+        advice = advise(plan, grid)
+        _latest.clear()
+        _latest[key] = advice
+    return _latest[key]
 
 
 def _trade(
     products: Any, costs: Any, nests: Any, settings: Any, actuals: Any, columns: Any
 ) -> list[Any]:
-    plan, grid = plan_of(products, costs, nests, settings), as_grid(actuals)
-    key = plan, hashlib.sha256(repr(grid).encode(errors="backslashreplace")).digest()
-    if (advice := _latest.get(key)) is None:
-        advice = advise(plan, grid)
-        _latest.clear()
-        _latest[key] = advice
+    advice = advice_of(products, costs, nests, settings, actuals)
     asked = filled_cells(columns)
-    sentences = {"verdict": [advice.verdict], "summary": [advice.verdict, *advice.notes]}
+    sentences = {
+        "verdict": [advice.verdict],
+        "summary": [advice.verdict, *advice.notes],
+        "read": list(advice.sales.statement) or [""],
+    }
     if len(asked) == 1 and (word := cells.normal_name(cells.text(asked[0]))) in sentences:
         return [[sentence] for sentence in sentences[word]]
     labels = {name: figure.label for name, figure in TRADE_FIGURES.items()}
-    return product_table(advice.figures, labels, asked or DEFAULT_TRADE, plan.case.inputs)
+    inputs = plan_of(products, costs, nests, settings).case.inputs
+    return product_table(advice.figures, labels, asked or DEFAULT_TRADE, inputs)
 
 
 FORMULAS = [
     Formula(
         "EMH_TRADE",
         "In the season: each product's sales against plan, its demand still to come, and what to "
-        "repeat. A header, then a row for each product, in your order.",
+        "repeat, mark down or cancel. A header, then a row for each product, in your order.",
         (
             *TABLES,
             Argument("actuals", "This season's weekly sales, with a header row.", required=True),
-            Argument("columns", 'The columns to show; or "verdict" or "summary", for sentences.'),
+            Argument("columns", 'The columns to show; or "verdict", "summary" or "read".'),
         ),
         _trade,
     )
