@@ -114,3 +114,9 @@ def test_the_smallest_store_goes_without_and_no_display_is_half_filled():
 def test_a_top_up_sends_scarce_units_where_they_sell_before_it_mends_a_display():
     stock = Stock(np.array([[0], [1]]), np.array([6]), np.full(2, 4), 1, None)
     assert deal(outlook_of([[20], [0.1]]), stock, first=False).ravel().tolist() == [6, 0]
+
+
+def test_odd_sizes_in_a_tight_buy_are_spread_and_not_left_to_the_last_store():
+    outlook = outlook_of(np.outer([9, 6, 3, 1], [1, 6, 3]))
+    stock = Stock(np.zeros((4, 3), int), np.array([12, 12, 8]), np.full(4, 8), 1, None)
+    assert deal(outlook, stock, first=True).tolist() == [[3, 3, 2]] * 4

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,7 @@ ALLOCATION_FIGURES = {
     "store": Figure("Store", "text", "Where it goes."),
     "size": Figure("Size", "text", "Blank for a product with no size curve."),
     "send": Figure("Send", "count", "Units to send from the warehouse."),
+    "week": Figure("For week", "count", "The first week in which they are to be on sale."),
     "stock": Figure("Stock", "count", "What the store holds, or has on its way, before that."),
     "weekly_demand": Figure("Demand a week", "ratio", "What it is expected to sell in a week."),
     "display_short": Figure("Display short", "yes", "Whether its display stays unfilled."),
@@ -56,18 +58,18 @@ class Allocation:
     top_up: bool
     cautions: tuple[str, ...]
 
-    @property
+    @cached_property
     def send(self) -> Index:
         """By item and store. What a warehouse will sell itself stays where it is."""
         return self.delivery.send * ~self.stores.warehouse
 
-    @property
+    @cached_property
     def short(self) -> Flags:
         """By product and store: the displays that are due, and stay unfilled."""
         held = self.chain.items.total(self.before.stores + self.send)
         return (held < self.chain.display) & (self.chain.items.total(self.delivery.weekly) > 0)
 
-    @property
+    @cached_property
     def in_play(self) -> Flags:
         """The products with stock somewhere, or with sales."""
         held = self.before.warehouse + self.before.stores.sum(axis=1)
@@ -86,6 +88,7 @@ class Allocation:
             "store": np.array(self.stores.names, object)[store],
             "size": np.array(sizes, object)[item],
             "send": self.send[item, store],
+            "week": self.delivery.week[product],
             "stock": self.before.stores[item, store],
             "weekly_demand": self.delivery.weekly[item, store],
             "display_short": self.short[product, store],
@@ -126,6 +129,11 @@ class Allocation:
             notes.append(
                 f"There are too few of {named(products, broken)} for every store to show every "
                 "size. The best stores were served first."
+            )
+        later = (self.delivery.week > self.before.week + 1) & items.total(self.send).any(axis=1)
+        if later.any() and not self.top_up:
+            notes.append(
+                f"Hold back {named(products, later)} until their launch. Pick lists give the week."
             )
         return [*notes, *self.cautions]
 

@@ -112,9 +112,14 @@ class _Dealer:
         self._deal(np.broadcast_to(quota[:, None], self.held.shape), self._on_curve, 1, quota)
 
     def _on_curve(self, store: Index, size: Index, level: Index) -> Array:
-        """The first of each size before any second, then in proportion (Sainte-Laguë)."""
-        priority = self.rate[store, size] / (level - 0.5)
-        return 1 + priority / (1 + priority) + ((level == 1) & (priority > 0))
+        """The first of each size before any second, then in proportion (Sainte-Laguë).
+
+        A store's size only breaks ties, or the last stores would get the sizes that none wanted.
+        """
+        by_store = self.rate.sum(axis=1)
+        share = self.rate[store, size] / by_store[store]
+        tie_break = 1e-9 * by_store[store] / by_store.max()
+        return share / (2 * level - 1) + ((level == 1) & (share > 0)) + tie_break
 
     def _in_packs(self, units: Index) -> Index:
         return -(-units.clip(0) // self.pack) * self.pack

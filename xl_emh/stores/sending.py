@@ -53,10 +53,14 @@ class Position:
 
 @dataclass(frozen=True, eq=False)
 class Delivery:
-    """By item and store: the units to send, and the demand a week that they are to meet."""
+    """By item and store: the units to send, and the demand a week that they are to meet.
+
+    `week` runs by product, and is the first in which they are to be on sale.
+    """
 
     send: Index
     weekly: Array
+    week: Index
 
 
 def to_send(chain: Chain, mix: Mix, planned: Array, now: Position) -> Delivery:
@@ -86,7 +90,7 @@ def to_send(chain: Chain, mix: Mix, planned: Array, now: Position) -> Delivery:
         stock = Stock(held, now.warehouse[its], chain.display[j], pack, chain.ratios[j])
         send[its] = deal(outlook, stock, bool(now.first[j])).T
     weekly = ratio(soon, (covered & (ahead > 0)).sum(axis=1))[:, None] * mix.stores
-    return Delivery(send, weekly[items.product] * mix.sizes[:, None])
+    return Delivery(send, weekly[items.product] * mix.sizes[:, None], now.week + launch + 1)
 
 
 def _levels(chain: Chain, mix: Mix, forecast: Array) -> tuple[Array, Array]:

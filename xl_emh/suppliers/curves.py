@@ -119,8 +119,8 @@ def _learnt(
     usual = totals(size, mix.sizes)
     for at in np.unique(curve[: len(inputs)][needed & (curve[: len(inputs)] >= 0)]):
         shares = usual[count[:at].sum() :][: count[at]] / np.sum(curve == at)
-        parts = (f"{name} {share:.0%}" for name, share in zip(labels[at], shares, strict=True))
-        findings.warn(f"From your sales, {shortened(names[at])} averages {listed(parts, 20)}.")
+        parts = (f"{share:.0%} in {name}" for name, share in zip(labels[at], shares, strict=True))
+        findings.warn(f"From your sales, the curve {shortened(names[at])} has {listed(parts, 20)}.")
     return [
         Curve(names[at], labels[at], mix.sizes[first:][: count[at]], None) if at >= 0 else None
         for at, first in zip(curve[: len(inputs)], start, strict=False)

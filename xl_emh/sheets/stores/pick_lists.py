@@ -49,42 +49,36 @@ def write_allocation(
 
 def _forms(allocation: Allocation) -> dict[str, Form]:
     """For each store that is sent anything."""
-    inputs, chain, send, short = (
-        allocation.inputs,
-        allocation.chain,
-        allocation.send,
-        allocation.short,
-    )
-    starts = np.searchsorted(chain.items.product, np.arange(len(inputs) + 1))
+    inputs, stores, week = allocation.inputs, allocation.stores, allocation.before.week
     labels = product_labels(inputs)
-    launch = (chain.forecast > 0).argmax(axis=1) + 1
-    labels["Hold until"] = [
-        f"Week {week}" * (week > 1 and not allocation.top_up) for week in launch.tolist()
-    ]
-    delivery = (
-        f"Top-up after week {allocation.before.week}" if allocation.top_up else "First allocation"
-    )
-    sent, forms = chain.items.total(send), {}
-    for store in np.flatnonzero(send.any(axis=0)):
-        name = allocation.stores.names[store]
-        lines = [
-            OrderLine(
-                j,
-                name,
-                allocation.curves[j],
-                int(chain.pack[j]),
-                1.0 * send[starts[j] : starts[j + 1], store],
-            )
-            for j in np.flatnonzero(sent[:, store]).tolist()
-        ]
+    due = allocation.delivery.week.tolist()
+    labels["For"] = [f"Week {each}" if each > week + 1 else "" for each in due]
+    forms = {}
+    for store in np.flatnonzero(allocation.send.any(axis=0)).tolist():
         head = {
-            "Delivery": delivery,
-            "Grade": allocation.stores.grades[store],
-            "Display not filled": named(inputs.products, short[:, store], 30),
+            "Delivery": f"Top-up after week {week}" if allocation.top_up else "First allocation",
+            "Grade": stores.grades[store],
+            "Display not filled": named(inputs.products, allocation.short[:, store], 30),
         }
-        filled = {label: text for label, text in head.items() if text}
-        forms[name] = Form(f"Pick list: {name}", filled, lines, labels, "Total to send")
+        forms[stores.names[store]] = Form(
+            title=f"Pick list: {stores.names[store]}",
+            head={label: text for label, text in head.items() if text},
+            lines=_lines(allocation, store),
+            labels=labels,
+            total_label="Total to send",
+        )
     return forms
+
+
+def _lines(allocation: Allocation, store: int) -> list[OrderLine]:
+    chain = allocation.chain
+    starts = np.flatnonzero(np.diff(chain.items.product)) + 1
+    by_product = np.split(allocation.send[:, store].astype(float), starts)
+    return [
+        OrderLine(j, "", allocation.curves[j], int(chain.pack[j]), units)
+        for j, units in enumerate(by_product)
+        if units.any()
+    ]
 
 
 def _write_flat(allocation: Allocation, path: Path) -> None:
