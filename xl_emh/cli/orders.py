@@ -15,8 +15,8 @@ def run(options: Namespace) -> None:
         plan,
         options.out,
         columns=_names(options.columns),
-        split_by=vars(options).get("split_by", ""),
-        agreed=_names(vars(options).get("send_anyway", "")),
+        split_by=options.split_by,
+        agreed=_names(options.send_anyway),
         inputs=[options.input],
     )
     for order in written.orders:
