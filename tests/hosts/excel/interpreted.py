@@ -13,17 +13,14 @@ from pathlib import Path
 
 from pyopenvba import ExcelFile
 from pyopenvba._a1 import Area
-from pyopenvba.apps.excel import Application, ExcelApplication, Range, Workbook
+from pyopenvba.apps.excel import Application, ExcelApplication, Range, Workbook, _io
 from pyopenvba.apps.excel._calc import Calculator, as_vba
 from pyopenvba.apps.excel._engine_book import model_value, scalar
-from pyopenvba.apps.excel._io import save_workbook
 from pyopenvba.apps.excel._model import Workbooks
 from pyopenvba.formula._calc import evaluator, nodes
 from pyopenvba.formula._calc.values import Array, Reference
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member, method
 from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAErrorValue, error
-
-from xl_emh.formulas import FORMULAS
 
 DECLARATIONS = """
 Public Windows_ As Object
@@ -43,6 +40,7 @@ End Function
 """
 CLASS_ID = "{6F0C1B52-8A3E-4D57-9B41-2E7C5A90D1F3}"
 ORDER = {"XlEmhReader": 0, "ThisWorkbook": 2, "XlEmhFormulas": 2}
+FILE_PICKER = 3
 NO_CALLER = VBAErrorValue(2023)
 
 
@@ -55,6 +53,7 @@ class Excel(ExcelApplication):
         self.caller, self.on_esc, self.folder_picked = NO_CALLER, 1, None
         self.new_button_enabled, self.hidden_refuses_help, self.raises_events = True, False, True
         self.functions = []
+        self.files_picked = []
         self.hasty = False
         self.hasty_calls = 0
         self.scheduled, self.help, self.entered, self.calculated = [], {}, [], []
@@ -90,13 +89,8 @@ class Excel(ExcelApplication):
         """Opens a workbook. The add-in hears of it, and acts when Excel is `idle`."""
         book = Workbooks.Open(self.application.workbooks_, str(path))
         book.links, book.unbound = list(links), set()
-        for sheet in book.sheets_:
-            for place, cell in list(sheet.cells_.items()):
-                if cell.formula and not links:
-                    book.unbound.add((sheet.name, *place))
-                elif not cell.formula and cell.value is EMPTY:
-                    # The model would walk through each of these at every count.
-                    del sheet.cells_[place]
+        for sheet in [] if links else book.sheets_:
+            book.unbound |= {(sheet.name, *at) for at, cell in sheet.cells_.items() if cell.formula}
         self.announce(book)
         return book
 
@@ -119,6 +113,24 @@ class Excel(ExcelApplication):
         self.add_module(f"Sub {name}It()\n{statements}\nEnd Sub", name=name)
         self.run(f"{name}It")
 
+    def named(self, name):
+        return self.evaluate(f'Range("{name}").Value2')
+
+    def headings(self, table):
+        return [column.name for column in self._table(table).columns]
+
+    def paste(self, table, rows, row=0, column=0):
+        """A block into a Table, whose header is row 0. A Table makes its own of the headings."""
+        sheet, corner = self._table(table).sheet, self._table(table).area
+        top, left = corner.top + row, corner.left + column
+        block = Area(top, left, top + len(rows) - 1, left + len(rows[0]) - 1, sheet.name)
+        items = [EMPTY if x is None else x for cells in zip(*rows, strict=True) for x in cells]
+        values = VBAArray([(1, len(rows)), (1, len(rows[0]))], items=items)
+        Range(sheet, [block]).vba_set("Value", values)
+
+    def _table(self, name):
+        return next(t for sheet in self.workbook.sheets_ for t in sheet.tables if t.name == name)
+
     def _event(self, name, *arguments):
         document = self.addin.vba_document
         handler = document.module.procedure(name)
@@ -126,18 +138,19 @@ class Excel(ExcelApplication):
 
 
 class Dialog(VBAObject):
-    """The folder picker, and the button that Excel switches off in its function wizard."""
+    """A picker of a folder or a file, and the button that Excel switches off in its wizard."""
 
-    def __init__(self, excel):
+    def __init__(self, excel, kind=None):
         self.excel = excel
+        self.picked = excel.files_picked.pop(0) if kind == FILE_PICKER else excel.folder_picked
 
     @member
     def Show(self):
-        return -1 if self.excel.folder_picked else 0
+        return -1 if self.picked else 0
 
     @method
     def SelectedItems(self, _number):
-        return str(self.excel.folder_picked)
+        return str(self.picked)
 
     @method
     def Controls(self, _number):
@@ -150,7 +163,7 @@ class Dialog(VBAObject):
 
 def _calculated(context, node, built_in=evaluator.Context._call):
     """A call in a cell: one of ours goes to the add-in's VBA."""
-    if not any(name in node.name for name in FORMULAS):
+    if not re.search(r"(?:EMH|NL)_[A-Z]+$", node.name):
         return built_in(context, node)
     book, place = context.book.book, (context.sheet, context.row, context.column)
     excel = book.application.owner
@@ -221,6 +234,11 @@ def _settled(calculator, sheet, settle=Calculator._settle):
     return None
 
 
+def _read_filled(sheet, rows, *rest, read=_io._read_cells):
+    """Most cells of our workbooks are formatted blanks, and the model would walk through each."""
+    read(sheet, re.sub(r"<c [^>]*/>", "", rows), *rest)
+
+
 def _assigned(cells, name, value, *rest, assign=Range.vba_set, **named):
     book, corner = cells.sheet.book, cells.first
     if name.startswith("Formula") and hasattr(book.application, "owner"):
@@ -256,7 +274,7 @@ def _save_copy(book, path):
     if book.saved and book.path:
         shutil.copy(Path(book.path, book.name), path)
     else:
-        save_workbook(book, Path(path))
+        _io.save_workbook(book, Path(path))
 
 
 def _add(owner, name, getter, *parameters, setter=None):
@@ -267,9 +285,10 @@ def _add(owner, name, getter, *parameters, setter=None):
 evaluator.Context._call = _calculated
 Calculator._value, Calculator._settle = _read, _settled
 Range.vba_set = _assigned
+_io._read_cells = _read_filled
 _add(Application, "Caller", lambda it: it.owner.caller)
 _add(Application, "CommandBars", lambda it, _: Dialog(it.owner), "Index")
-_add(Application, "FileDialog", lambda it, _: Dialog(it.owner), "Type")
+_add(Application, "FileDialog", lambda it, kind: Dialog(it.owner, kind), "Type")
 _add(Application, "OnTime", lambda it, _, macro: it.owner.scheduled.append(macro), "When", "Macro")
 _add(Application, "Run", lambda it, macro: it.owner.run_macro(macro), "Macro")
 _add(

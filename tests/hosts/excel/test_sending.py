@@ -1,17 +1,16 @@
-"""What someone without the add-in gets: the files of the ribbon's button, or the workbook."""
+"""The ribbon's buttons, whose files open without the add-in."""
 
 import tempfile
 from dataclasses import replace
 
-import openpyxl
+import pandas as pd
 import pytest
-from pyopenvba.formula._values import ExcelError
 
-from tests.hosts.excel.interpreted import Excel
+from xl_emh.files import write_csv
 from xl_emh.hosts.excel import sending
 from xl_emh.sheets import supplier
-from xl_emh.sheets.template import write_template
 
+CANCEL, YES, NO = 2, 6, 7
 LINE = [
     ["product", "nest", "price", "cost", "units", "supplier"],
     ["Crew", "Knit", 40, 15, 300, "Aran Mills"],
@@ -34,8 +33,8 @@ def out(excel, tmp_path, monkeypatch):
     assert not [*scratch.iterdir()], "a copy of her workbook is left"
 
 
-def click(excel):
-    excel.run("XlEmhWriteBuy")
+def click(excel, button="XlEmhWriteBuy"):
+    excel.run(button)
     return excel.dialogs[-1][1]
 
 
@@ -66,7 +65,7 @@ def test_a_failure_half_way_leaves_no_part_of_the_buy(excel, out, monkeypatch):
 
 def test_a_plan_that_gives_no_orders_still_gets_its_buy_sheet_and_the_reason(excel, out):
     excel.do('Range("G1").Value = "carry": Range("G2:G3").Value = "never"')
-    assert click(excel).startswith("No supplier order was written. The plan orders nothing")
+    assert click(excel).count("but no supplier order. The plan orders nothing") == 1
     assert [path.name for path in out.glob("*/*")] == ["Buy sheet.xlsx"]
 
 
@@ -84,19 +83,62 @@ def test_a_folder_that_cannot_be_written_is_named(excel, out):
     assert "Choose a folder on this computer" in click(excel)
 
 
+def test_warnings_that_a_message_box_would_cut_off_are_kept_in_a_file(excel, out, monkeypatch):
+    notes = [f"Warning {number} is long. " * 5 for number in range(20)]
+    monkeypatch.setattr(supplier, "write_orders", lambda *_: supplier.Written([], [], notes))
+    said = click(excel)
+    [kept] = out.glob("*/*.txt")
+    assert len(said) < 1024
+    assert notes[0] in said
+    assert kept.name in said
+    assert notes[-1] in kept.read_text("utf-8-sig")
+
+
+@pytest.fixture
+def stores(excel, out):
+    excel.do('ActiveSheet.Name = "Products": Worksheets.Add(, ActiveSheet).Name = "Stores"')
+    for number, row in enumerate([["store", "share"], ["York", 3], ["Bath", 1]], start=1):
+        for letter, cell in zip("AB", row, strict=True):
+            excel.sheet(2).set_value(f"{letter}{number}", cell)
+
+
+def sent(out):
+    [flat] = out.glob("* pick lists/allocation.csv")
+    return pd.read_csv(flat).groupby("store")["send"].sum()
+
+
+def test_a_click_writes_a_pick_list_for_each_store(excel, out, stores):
+    assert f"{excel.workbook.name} pick lists\n" in click(excel, "XlEmhWritePickLists")
+    assert {path.stem for path in out.glob("*/*.xlsx")} == {"York", "Bath"}
+    assert sent(out)["York"] > sent(out)["Bath"] > 0
+
+
+def test_a_top_up_reads_the_file_that_she_picks(excel, out, stores, tmp_path):
+    rows = [[1, "York", name, 10, 100] for name in ("Crew", "Cardigan")]
+    rows += [[1, "Bath", name, 10, 0] for name in ("Crew", "Cardigan")]
+    write_csv(tmp_path / "stock é.csv", ["week", "store", "product", "units", "stock"], rows)
+    excel.interpreter.answers = [NO, YES]
+    excel.files_picked = [tmp_path / "stock é.csv"]
+    said = click(excel, "XlEmhWritePickListsFromFiles")
+    assert list(sent(out).index) == ["Bath"], said
+
+
+@pytest.mark.parametrize(("answers", "file"), [([NO, CANCEL], "unused"), ([NO, YES], None)])
+def test_cancelling_a_file_never_gives_a_first_allocation_instead(excel, out, answers, file):
+    excel.interpreter.answers = answers
+    excel.files_picked = [file]
+    click(excel, "XlEmhWritePickListsFromFiles")
+    assert excel.windows.commands == []
+
+
+def test_pick_lists_without_stores_say_so_and_leave_no_folder(excel, out):
+    said = click(excel, "XlEmhWritePickLists")
+    assert said.startswith("Fix: ")
+    assert "Stores" in said
+    assert not [*out.iterdir()]
+
+
 def test_cancel_starts_nothing(excel, out):
     excel.folder_picked = None
     excel.run("XlEmhWriteBuy")
     assert excel.dialogs == excel.windows.commands == []
-
-
-def test_without_the_add_in_every_page_of_the_template_says_so_and_shows_no_error(tmp_path):
-    write_template(tmp_path / "sent.xlsx")
-    pages = openpyxl.load_workbook(tmp_path / "sent.xlsx", read_only=True)
-    book = Excel(None).load(tmp_path / "sent.xlsx")
-    book.calculator.rebuild()
-    book.calculator.calculate_all()
-    for name in [page.title for page in pages if page.sheet_state == "visible"]:
-        values = [cell.value for cell in book.sheet_named(name).cells_.values()]
-        assert not any(isinstance(value, ExcelError) for value in values), name
-        assert any("ask the sender for the buy sheet" in str(value) for value in values), name

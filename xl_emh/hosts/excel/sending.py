@@ -1,7 +1,9 @@
-"""The ribbon's button: from a copy of the open workbook to files that need no add-in."""
+"""The ribbon's buttons: from a copy of the open workbook to files that need no add-in."""
 
 import shutil
 import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 
@@ -10,9 +12,12 @@ from xl_emh.planning.build import build
 from xl_emh.planning.plan import Plan, make_plan
 from xl_emh.sheets import supplier
 from xl_emh.sheets.report import write_report
+from xl_emh.sheets.stores.pick_lists import write_allocation
 from xl_emh.tables.read import read_inputs
 
-_BUY_SHEET, _ORDERS = "Buy sheet.xlsx", "Supplier orders"
+_NOTES = "To check.txt"
+# A message box shows about 1,024 characters.
+_LONGEST_MESSAGE = 900
 
 
 def place_for_copy(name: str) -> str:
@@ -21,32 +26,43 @@ def place_for_copy(name: str) -> str:
     return str(Path(tempfile.mkdtemp(prefix="xl-emh-"), name if "." in name else f"{name}.xlsx"))
 
 
-def write_buy(copy: str, parent: str) -> str:
-    """Fills a new folder in `parent`, deletes the copy, and says what was written."""
+def write_files(kind: str, copy: str, parent: str, *picked: str) -> str:
+    """Fills a new folder in `parent`, deletes the copy, and says what was written.
+
+    `picked` are the files that she chose beside the workbook, each blank if she chose none.
+    """
     book = Path(copy)
-    try:
-        plan = make_plan(build(read_inputs(book)))
-    finally:
-        book.unlink(missing_ok=True)
-        book.parent.rmdir()
-    folder = _new_folder(Path(parent), f"{book.stem} buy")
-    try:
-        write_report(plan, folder / _BUY_SHEET)
-        written = _write_orders(plan, folder / _ORDERS)
-    except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise
-    return f"{written} in\n{folder}\n\n{_gist(plan)}"
+    with ExitStack() as always, ExitStack() as on_failure:
+        always.callback(book.parent.rmdir)
+        always.callback(book.unlink, missing_ok=True)
+        folder = _new_folder(Path(parent), f"{book.stem} {kind}")
+        on_failure.callback(shutil.rmtree, folder, ignore_errors=True)
+        said = WRITERS[kind](book, folder, *(Path(name) if name else None for name in picked))
+        said = _for_a_message_box(f"The files are in\n{folder}\n\n{said}", folder)
+        on_failure.pop_all()
+    return said
 
 
-def _write_orders(plan: Plan, folder: Path) -> str:
+def _write_buy(book: Path, folder: Path) -> str:
+    plan = make_plan(build(read_inputs(book)))
+    write_report(plan, folder / "Buy sheet.xlsx")
     try:
-        supplier.write_orders(plan, folder)
+        notes = supplier.write_orders(plan, folder / "Supplier orders").notes
     except InputError as error:
-        # Half of the orders would pass for all of them.
-        shutil.rmtree(folder, ignore_errors=True)
-        return f"No supplier order was written. {error.faults[0]}\n\nThe buy sheet is"
-    return "The buy sheet and the supplier orders are"
+        return f"There is a buy sheet, but no supplier order. {error.faults[0]}"
+    checks = ["", "Check before you send:", *(f"- {note}" for note in notes)] if notes else []
+    return "\n".join([_gist(plan), *checks])
+
+
+WRITERS: dict[str, Callable[..., str]] = {"buy": _write_buy, "pick lists": write_allocation}
+
+
+def _for_a_message_box(said: str, folder: Path) -> str:
+    """What the box would cut off may be a warning, so all of it goes into a file."""
+    if len(said) <= _LONGEST_MESSAGE:
+        return said
+    (folder / _NOTES).write_text(said, encoding="utf-8-sig")
+    return f'{said[:_LONGEST_MESSAGE].rpartition(" ")[0]}…\n\nRead the rest in "{_NOTES}" there.'
 
 
 def _new_folder(parent: Path, name: str) -> Path:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent import futures
+from functools import partial
 from typing import Any
 
 import xlwings
@@ -20,10 +21,14 @@ def _formula(name: str, room: Sequence[int] | None, *sent: Any) -> Block:
     return returned(call(name, *arguments), room)
 
 
+def _files(kind: str, *paths: str) -> Block:
+    return [[sending.write_files(kind, *paths)]]
+
+
 _TASKS: dict[str, Callable[..., Block]] = {
     "formula": _formula,
     "copy": lambda name: [[sending.place_for_copy(name)]],
-    "buy": lambda copy, folder: [[sending.write_buy(copy, folder)]],
+    **{kind: partial(_files, kind) for kind in sending.WRITERS},
 }
 
 # One thread, since the formulas share their solves.

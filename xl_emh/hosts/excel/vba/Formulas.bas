@@ -9,7 +9,18 @@ Public Sub XlEmhSettle()
 End Sub
 
 Public Sub XlEmhWriteBuy(Optional control As Variant)
-    ThisWorkbook.WriteBuy bridge
+    ThisWorkbook.WriteFiles bridge, "buy", Array()
+End Sub
+
+Public Sub XlEmhWritePickLists(Optional control As Variant)
+    ThisWorkbook.WriteFiles bridge, "pick lists", Array()
+End Sub
+
+Public Sub XlEmhWritePickListsFromFiles(Optional control As Variant)
+    ThisWorkbook.WriteFiles bridge, "pick lists", Array( _
+        "Are last year's sales by store in a file? With No, those on the Stores tab are used.", _
+        "Are this season's sales and stock by store in a file? With No, those on the Stores tab " & _
+        "are used, and if there are none you get the first allocation.")
 End Sub
 
 Public Sub XlEmhReconnect(Optional control As Variant)

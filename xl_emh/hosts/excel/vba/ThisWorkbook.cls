@@ -2,6 +2,7 @@
 Option Explicit
 
 Private Const NO_SUCH_MEMBER As Long = 438
+Private Const FILE_PICKER As Long = 3
 Private Const FOLDER_PICKER As Long = 4
 
 Private WithEvents host As Application
@@ -57,24 +58,44 @@ Public Sub Reconnect()
 End Sub
 
 ' Python reads a copy, so unsaved edits count and the workbook's own path never matters.
-Public Sub WriteBuy(ByVal bridge As Object)
-    Dim book As Workbook, picker As Object, said As String
+' The kind is one of WRITERS in sending.py, and she is offered a file for each of the questions.
+Public Sub WriteFiles(ByVal bridge As Object, ByVal kind As String, ByVal questions As Variant)
+    Dim book As Workbook, request() As Variant, i As Long, said As String
     If Not HasWorkbook() Then Exit Sub
     Set book = ActiveWorkbook
     On Error GoTo failed
-    Set picker = Application.FileDialog(FOLDER_PICKER)
-    picker.Title = "Where shall the buy sheet and the supplier orders go?"
-    If picker.Show = 0 Then Exit Sub
+    ReDim request(0 To UBound(questions) + 2)
+    For i = 0 To UBound(questions)
+        request(i + 2) = ""
+        Select Case MsgBox(questions(i), vbYesNoCancel + vbQuestion, "xl-emh")
+            Case vbCancel
+                Exit Sub
+            Case vbYes
+                request(i + 2) = Picked(FILE_PICKER, "Choose that file")
+                If request(i + 2) = "" Then Exit Sub
+        End Select
+    Next i
+    request(1) = Picked(FOLDER_PICKER, "Where shall the new folder go?")
+    If request(1) = "" Then Exit Sub
     said = bridge.Ask("copy", Array(book.Name))
     If InStr(said, $fault) <> 1 Then
         book.SaveCopyAs said
-        said = bridge.Ask("buy", Array(said, picker.SelectedItems(1)))
+        request(0) = said
+        said = bridge.Ask(kind, request)
     End If
     MsgBox said, IIf(InStr(said, $fault) = 1, vbExclamation, vbInformation), "xl-emh"
     Exit Sub
 failed:
     MsgBox "Nothing was written. " & Err.Description, vbExclamation, "xl-emh"
 End Sub
+
+' Blank if she cancels.
+Private Function Picked(ByVal sort As Long, ByVal prompt As String) As String
+    Dim picker As Object
+    Set picker = Application.FileDialog(sort)
+    picker.Title = prompt
+    If picker.Show <> 0 Then Picked = picker.SelectedItems(1)
+End Function
 
 Private Function HasWorkbook() As Boolean
     HasWorkbook = Not Application.ActiveWorkbook Is Nothing
