@@ -13,6 +13,8 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 # A user's output is buffered, and so is that of every program that a test starts.
 os.environ.pop("PYTHONUNBUFFERED", None)
+# Or each of those programs would compile pandas and SciPy again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @pytest.fixture(scope="session")

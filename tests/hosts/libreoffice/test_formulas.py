@@ -1,9 +1,7 @@
 """The formulas in a real Calc, in a workbook of the user's own making."""
 
-import itertools
 import json
 import os
-import random
 import signal
 import sys
 import threading
@@ -14,6 +12,7 @@ import pytest
 import xlsxwriter
 
 from tests.hosts.libreoffice.calc import Calc, using
+from tests.hosts.samples import SAMPLES, laid_out
 from xl_emh import examples, formulas
 from xl_emh.hosts.libreoffice.install import install
 from xl_emh.hosts.libreoffice.link import REST
@@ -31,22 +30,12 @@ ALL = f"{P};{C};{N};{S}"
 ((OPTIONS,),) = formulas.call("EMH_SUMMARY", *TABLES, "options")
 ODD_TEXT = '=1+1 é€😀 "x" \\n'
 COST_OF_43 = "Buyer's costs!D15"
-FURTHER_ARGUMENTS = {
-    "EMH_SWEEP": ["customers", [[50, 150.5]]],
-    "EMH_TOTALS": ["nest"],
-    "EMH_SCENARIOS": [[["scenario", "vary", "value"], ["Busy", "customers", 150]]],
-}
-LINE = [["product", "nest", "price", "cost", "units"], ["A", "Tops", 30, 10, 400]]
-SALES = [["week", "product", "units"], [1, "A", 50], [2, "A", 60]]
-IN_WHOLE_UNITS = {
-    "EMH_ORDERS": [LINE],
-    "EMH_TRADE": [LINE, None, None, [["season_length", 10]], SALES],
-}
 
 
 def write_book(path):
     with xlsxwriter.Workbook(path) as book:
         book.add_worksheet("Out")
+        book.add_worksheet("Samples")
         header, *rows = PAPER["products"]
         book.add_worksheet("Products").add_table(
             "A1:C13",
@@ -98,29 +87,14 @@ def constant(argument):
 
 @pytest.mark.parametrize("name", formulas.FORMULAS)
 def test_every_formula_shows_what_python_gives_and_nothing_in_the_spare_cells(book, name):
-    if name == "NL_FIT":
-        history = sales_history()
-        book.do("paste", f"Nests!H1:L{len(history)}", history)
-        arguments, typed = [history], "$Nests.H:L"
-    elif name in IN_WHOLE_UNITS:
-        arguments = IN_WHOLE_UNITS[name]
-        typed = ";".join("" if each is None else constant(each) for each in arguments)
-    else:
-        more = FURTHER_ARGUMENTS.get(name, [])
-        arguments, typed = [*TABLES, *more], ";".join([ALL, *map(constant, more)])
-    expected = formulas.call(name, *arguments)
+    typed = []
+    for argument, _, cells in laid_out(SAMPLES[name]):
+        if cells:
+            book.do("paste", f"Samples!{cells}", argument)
+        typed.append(f"$Samples.{cells}" if cells else constant(argument) if argument else "")
+    expected = formulas.call(name, *SAMPLES[name])
     assert not str(expected[0][0]).startswith("Fix: ")
-    assert array(book, "A1:Z80", f"={name}({typed})") == padded(expected, 80, 26)
-
-
-def sales_history():
-    rng = random.Random(1)
-    rows = [["period", "product", "nest", "price", "units"]]
-    for period, product in itertools.product(range(1, 31), range(6)):
-        price = rng.choice([20, 25, 30])
-        units = round(rng.uniform(0.8, 1.2) * 60_000 / price**2)
-        rows.append([period, f"P{product}", f"N{product % 2}", price, units])
-    return rows
+    assert array(book, "A1:AZ80", f"={name}({';'.join(typed)})") == padded(expected, 80, 52)
 
 
 def test_the_papers_profit_comes_from_whole_columns_and_follows_a_row_typed_far_below(book):

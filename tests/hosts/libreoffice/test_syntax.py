@@ -52,4 +52,4 @@ ARGUMENTS = st.one_of(
 @given(st.lists(ARGUMENTS, min_size=1, max_size=6))
 def test_arguments_come_apart_as_they_were_joined(arguments):
     (call,) = calls(f"=F({';'.join(arguments)})", "F")
-    assert call.arguments == tuple(arguments)
+    assert call.arguments == (() if arguments == [""] else tuple(arguments))

@@ -2,6 +2,7 @@
 
 import subprocess
 
+from tests.search.test_highs import CHATTER
 from xl_emh import examples
 from xl_emh.files import write_csv
 
@@ -28,3 +29,9 @@ def test_a_reader_that_stops_early_gets_no_traceback(pc, installed):
     assert done.stdout.split()[-1] == b"1"
     assert b"Traceback" not in done.stdout
     assert b"Errno" not in done.stdout
+
+
+def test_what_the_integer_solver_prints_never_follows_the_json(pc, installed):
+    command = ["wine", pc.python, "-I", "-c", CHATTER]
+    done = subprocess.run(command, cwd=pc.home, env=pc.environment, input=b"", capture_output=True)
+    assert done.stdout.split() == [b"before", b"plan"], done.stderr

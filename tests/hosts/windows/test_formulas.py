@@ -7,6 +7,7 @@ import signal
 
 import pytest
 
+from tests.hosts.samples import SAMPLES, laid_out
 from tests.hosts.windows.answers import assert_same
 from xl_emh import examples
 from xl_emh.formulas import FORMULAS, call
@@ -53,15 +54,17 @@ def test_ids_that_come_as_floats_give_the_published_plan(excel, paper):
 
 
 @pytest.mark.parametrize("name", FORMULAS)
-def test_each_formula_gives_the_engines_answer_in_at_most_ten_calls(excel, paper, name):
-    declared = FORMULAS[name].arguments
-    # A 1 in each needed argument after the tables gets an answer, or a sentence of fault.
-    more = [1.0] * max([0, *(at - 3 for at, one in enumerate(declared) if one.required)])
-    arguments = [*tables().split(", "), *map(str, more)][: len(declared)]
+def test_each_formula_gives_the_engines_answer_in_at_most_ten_calls(excel, name):
+    excel.new()
+    typed = []
+    for argument, left, cells in laid_out(SAMPLES[name]):
+        if cells:
+            excel.put(argument, 1, left)
+        typed.append(f'Range("{cells}")' if cells else f'"{argument}"' if argument else "")
+    expected = returned(call(name, *SAMPLES[name]), None)
+    assert not str(expected[0][0]).startswith("Fix: ")
     excel.counts()
-    answer = excel.evaluate(f"{name}({', '.join(arguments)})")
-    assert_same(answer, returned(call(name, *[*paper, *more][: len(declared)]), None))
-    assert "xl-emh failed" not in str(answer)
+    assert_same(excel.evaluate(f"{name}({', '.join(typed)})"), expected)
     assert excel.counts()[0] <= 10
 
 
