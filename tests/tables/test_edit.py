@@ -47,11 +47,11 @@ def test_a_warning_comes_and_goes_with_its_cause(inputs):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (("cots", 5), "Did you mean cost"),
+        (("cots", 5), "Did you mean Unit cost"),
         (("cost", -1, "NA"), "cost for NA is -1"),
-        (("cost", None, "NA"), "cost is blank"),
-        (("cost", 5, "Hats"), 'no product or nest called "Hats"'),
-        (("max_options", 5, "NA"), 'no nest called "NA"'),
+        (("cost", None, "NA"), "Unit cost is blank"),
+        (("cost", 5, "Hats"), 'no product or group called "Hats"'),
+        (("max_options", 5, "NA"), 'no group called "NA"'),
         (("tax_rate", 0.2, "Tops"), "setting of the whole line"),
         (("salvage", 50, "NA"), "not below the cost"),
         (("alpha", 5, "NA"), "has no use"),

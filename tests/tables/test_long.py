@@ -67,7 +67,7 @@ def test_a_fault_names_the_files_own_row(tmp_path):
     with pytest.raises(InputError) as caught:
         read_group(layout, groups["b",])
     assert "long.csv, row 8 (NA): cost (cell F8)" in caught.value.faults[0]
-    assert "row 6: budget differs from the one at Settings, row 4" in caught.value.faults[1]
+    assert "row 6: budget differs from Settings, row 4" in caught.value.faults[1]
 
 
 def test_the_files_decimal_mark_serves_a_group_with_no_clue(tmp_path):

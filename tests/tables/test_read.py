@@ -89,7 +89,9 @@ def test_salvage_falls_back_on_the_rate_of_the_form():
 def test_a_flat_table_may_give_each_nest_its_mu2():
     inputs = read_inputs(with_column(paper_line(), "mu2", 0.8), settings=PAPER_SETTINGS)
     assert inputs.by_nest("mu2").tolist() == [0.8, 1.2]
-    assert "one mu2" in fault(with_column(paper_line(), "mu2", 0.8, 0.9), settings=PAPER_SETTINGS)
+    assert "each group one value" in fault(
+        with_column(paper_line(), "mu2", 0.8, 0.9), settings=PAPER_SETTINGS
+    )
 
 
 @pytest.mark.parametrize("cost", [None, "tbc", 0])
@@ -110,7 +112,7 @@ def test_a_message_names_the_sheets_own_row_and_cell():
     costs = Grid(with_cell(COSTS, 3, "cost", "tbc"), first_row=4, first_column=2, sheet="Buying")
     assert fault(PRODUCTS, costs) == (
         'Costs on sheet "Buying", row 7 (NA): cost (cell C7) is "tbc". '
-        "Type a number, or set carry to never."
+        "Type a number, or set Carry to never."
     )
 
 
@@ -122,7 +124,7 @@ BAD = {
     "no product column": ([without(line(), "product")], "no product column"),
     "no nest column": ([without(line(), "nest")], "no nest column"),
     "no cost column": ([PRODUCTS], "or give a Costs table"),
-    "no units column": ([without(line(), "units")], "or alpha for the paper's form"),
+    "no units column": ([without(line(), "units")], "or fit them to your sales history"),
     "misspelt column": ([renamed(line(), cost="cots")], 'If "cots" holds it'),
     "duplicate id": ([with_cell(line(), 3, "product", 7)], "duplicate of row 3"),
     "duplicate cost": ([PRODUCTS, [*COSTS, COSTS[1]]], "Costs, row 7 (007)"),
@@ -175,7 +177,8 @@ def test_salvage_at_cost_is_allowed_under_a_cap_with_a_warning():
 
 def test_what_only_a_fit_uses_is_reported_in_a_plan():
     rows = with_column(line(), "like", "7")
-    assert warned(read_inputs(rows, settings={"holdout": 4}), "holdout and like")
+    said = read_inputs(rows, settings={"holdout": 4}).statement
+    assert "Only a fit to sales history uses Periods held out and like." in said
     assert read_inputs(rows, settings={"holdout": 4}, for_fit=True).warnings == ()
 
 
@@ -229,4 +232,4 @@ def test_a_column_in_the_wrong_table_is_sent_only_where_that_name_belongs():
 
 def test_two_spellings_of_one_override_are_named():
     said = fault(one_product(), overrides={"budget": 5, "OTB": 6})
-    assert 'budget is given twice, the second time as "OTB"' in said
+    assert "OTB differs from Settings: budget" in said

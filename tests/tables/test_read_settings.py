@@ -14,11 +14,16 @@ from tests.tables.samples import (
     warned,
     with_column,
 )
-from xl_emh.errors import InputError
-from xl_emh.tables.read import read_inputs, read_settings
+from xl_emh.tables.read import read_inputs
 from xl_emh.tables.schema.settings import SETTINGS
 
 GIVEN = {"budget": 50000.0, "pricing": "equal_margin", "walk_away": 0.3}
+
+
+def read_settings(source):
+    return read_inputs(line(), settings=source).settings
+
+
 PAIRS = [list(pair) for pair in GIVEN.items()]
 LAYOUTS = {
     "no header": PAIRS,
@@ -112,7 +117,7 @@ def test_every_setting_is_kept_in_its_own_form_and_refused_in_the_other(name):
         ([["budjet", 5]], "Did you mean budget?"),
         ([["min_order", 5]], "as a column of Products"),
         ([["name", "value"], [None, 5]], "has no name"),
-        ([["budget", 5], ["OTB", 6]], "row 2: budget differs from the one at Settings, row 1"),
+        ([["budget", 5], ["OTB", 6]], "row 2: OTB differs from Settings, row 1: budget"),
         ([["budget", 50, "000"]], "runs on into the next cell"),
         ([["budget", None, 5000]], "runs on into the next cell"),
         ([["pricing", None, "free"]], "runs on into the next cell"),
@@ -126,7 +131,7 @@ def test_every_setting_is_kept_in_its_own_form_and_refused_in_the_other(name):
         ([["price_endings", "49 99"]], "such as 0.49 0.99"),
         ([["price_points", "29,39"]], "one price or two"),
         ([["time_limit", "1,250"]], "could be 1250 or 1.25"),
-        ([["unit_margin", 5]], "set pricing to equal_margin"),
+        ([["unit_margin", 5]], "set Pricing rule to equal margin"),
         ([["salvage_rate", 1]], "no order would be too large"),
     ],
 )
@@ -160,7 +165,7 @@ def test_my_spend_is_the_cost_of_her_own_buy():
     rows = with_column(with_column(line(), "planned_order", 100), "carry", *[None] * 3, "never")
     budget = read_inputs(rows, settings={"budget": "My spend"}).setting("budget")
     assert budget == pytest.approx(100 * 10.4 + 900 * 11.3 + 1250 * 13.25 + 2400 * 99.6)
-    assert "planned_order" in fault(paper_line(), settings=PAPER_SETTINGS | {"budget": "my spend"})
+    assert "Planned order" in fault(paper_line(), settings=PAPER_SETTINGS | {"budget": "my spend"})
 
 
 def test_a_reread_budget_is_reported():
@@ -168,5 +173,4 @@ def test_a_reread_budget_is_reported():
 
 
 def test_a_fit_refuses_the_papers_settings():
-    with pytest.raises(InputError, match="mu1 belongs to the paper's form"):
-        read_settings({"holdout": 6}, {"mu1": 2})
+    assert "mu1 has no use" in fault(line(), settings={"holdout": 6, "mu1": 2}, for_fit=True)

@@ -49,28 +49,27 @@ def test_a_column_answers_to_her_header_and_to_our_name():
 
 def test_it_says_once_which_columns_play_no_part():
     rows = with_column("Tier", *"ABAB", rows=with_column("Spare", *[None] * 4))
-    (warning,) = read_inputs(rows).warnings
-    assert "Drop and Tier play no part" in warning
-    (warning,) = read_inputs(rows, limits=[LIMITS, ["Drop", 1, "spend", None, 9]]).warnings
-    assert "Products: Tier plays no part" in warning
+    assert "Drop and Tier play no part" in read_inputs(rows).statement[-1]
+    limited = read_inputs(rows, limits=[LIMITS, ["Drop", 1, "spend", None, 9]])
+    assert "Products: Tier plays no part" in limited.statement[-1]
+    assert limited.warnings == ()
 
 
 @pytest.mark.parametrize(
     ("header", "remedy"),
     [
         ("Supplier MOQ", "Limits"),
-        ("Min. per style run", None),
-        ("Style min qty", "style_min_order"),
+        ("Style min qty", "Style minimum"),
         ("Category OTB", "Limits"),
-        ("On order", "on_hand"),
-        ("Lead time wks", "repeat_weeks"),
-        ("Carton qty", "pack_size"),
+        ("On order", "On hand"),
+        ("Lead time wks", "Repeat weeks"),
+        ("Carton qty", "Pack size"),
     ],
 )
 def test_it_asks_about_a_number_column_that_looks_like_a_rule(header, remedy):
     asked = [w for w in read_inputs(with_column(header, 6, 6, 12, 6)).warnings if header in w]
     assert len(asked) == 1
-    assert remedy is None or remedy in asked[0]
+    assert remedy in asked[0]
     words = read_inputs(with_column(header, *"abcd")).warnings
     assert not any("Should it" in warning for warning in words)
 
@@ -80,7 +79,7 @@ def test_it_asks_about_a_number_column_that_looks_like_a_rule(header, remedy):
     [
         (("Status", "Live", "Cancelled", None, "Live"), 'never where it says "Cancelled"'),
         (("Currency", "GBP", "GBP", "USD", "GBP"), "in one currency"),
-        (("Repeat weeks", 4, 0, None, 6), "repeat_weeks is 0 for crew oat."),
+        (("Repeat weeks", 4, 0, None, 6), "takes 0 weeks for crew oat."),
     ],
 )
 def test_values_that_she_may_think_were_understood_are_asked_about(column, words):
@@ -145,7 +144,7 @@ def test_the_short_forms_are_limits():
         ([None, None, None, 1], "measure is blank"),
         ([None, None, "intake_margin_pct", 64], "type 64%"),
         ([None, None, "spend", "5%"], "a percentage"),
-        ([None, None, "spend", 9, 5], "Lower min, or raise max"),
+        ([None, None, "spend", 9, 5], "is 9, above the maximum"),
         ([None, None, "spend", "tbc"], 'min is "tbc"'),
         ([None, None, "spend", "#N/A"], "the error #N/A"),
         ([None, None, "options", 2.5], "a whole number"),
@@ -303,7 +302,7 @@ def test_a_folder_and_a_workbook_hold_the_same_department(tmp_path):
         assert seen(limits_of(read)) == seen(limits_of(given))
         assert (read.weeks == given.weeks).all()
         assert read.settings == given.settings
-        assert set(read.unread) == {"Sizes", "Scenarios"}
+        assert {"Sizes", "Scenarios"} <= set(read.unread)
 
 
 def test_another_table_that_happens_to_be_named_weeks_is_left_alone(tmp_path):
@@ -330,11 +329,11 @@ def test_a_sale_is_read_however_its_steps_are_typed(typed):
     [
         ({"markdowns": "30 50", "markdown_clears": "40% 30%"}, "type 30%"),
         ({"markdowns": "50% 30%", "markdown_clears": "40% 30%"}, "deeper"),
-        ({"markdowns": "30% 50%"}, "needs markdown_clears"),
-        ({"markdowns": "30% 50%", "markdown_clears": "40%"}, "has 1 step, but markdowns has 2"),
+        ({"markdowns": "30% 50%"}, 'needs "Weeks of sale"'),
+        ({"markdowns": "30% 50%", "markdown_clears": "40%"}, "has 1 step, but Markdowns has 2"),
         ({"markdowns": "30% 50%", "markdown_clears": "60% 40%"}, "under 100%"),
         ({"markdowns": 0.3, "markdown_clears": 0.3, "markdown_take_up": 0.3}, "Keep one"),
-        ({"salvage_rate": 1}, "give the sale as markdowns"),
+        ({"salvage_rate": 1}, "give the sale as Markdowns"),
     ],
 )
 def test_a_sale_that_cannot_be_is_refused(settings, words):

@@ -1,21 +1,50 @@
 """Tables that share one range, side by side or one under another. Each is known by its header."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 from xl_emh.errors import InputError
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.headers import names_in
-from xl_emh.tables.schema.tables import TABLES, with_role
+from xl_emh.tables.schema import capacity
+from xl_emh.tables.schema.tables import TABLES, label, with_role
 from xl_emh.tables.values import cells
+from xl_emh.wording import listed
 
 # What may stand in the range of each table. A workbook hands over its fit in the range of Costs.
-GUESTS = {"Nests": with_role("beside"), "Costs": ["Weeks"]}
+_GUESTS = {"Nests": with_role("beside"), "Costs": ["Weeks"]}
 
 
-def parted(grid: Grid, host: str) -> dict[str, Grid]:
+def sorted_out(
+    grids: dict[str, Grid], sources: Mapping[str, Any], findings: Findings, for_fit: bool
+) -> dict[str, Grid]:
+    """A grid for each table. One that is None in `sources` was found only by its name."""
+    grids = dict(grids)
+    for name in with_role("beside"):
+        # A sheet or a file of that name may be something else of hers.
+        found = grids[name] if name in grids and sources[name] is None else Grid([])
+        top = [found.rows[row] for row in found.filled_rows()[: capacity.HEADER_DEPTH + 1]]
+        if top and not any(TABLES[name].is_known_by(names_in(row, name)) for row in top):
+            del grids[name]
+            needs = (" or ".join(label(n, name) for n in each) for each in TABLES[name].known_by)
+            findings.warn(f"{found.title(name)} was not read. To use it, head it {listed(needs)}.")
+    for name, part in _parted(grids["Nests"], "Nests").items() if "Nests" in grids else ():
+        if name == "Nests" or name not in grids:
+            grids[name] = part
+        elif sources[name] is None and len(part.rows) > 1:
+            findings.fault(f"{name} stands both beside Groups and by itself. Keep one of the two.")
+    if "Costs" in grids:
+        parts = _parted(grids["Costs"], "Costs")
+        grids["Costs"] = parts["Costs"]
+        if "Weeks" in parts and len(parts["Weeks"].rows) > 1 and not for_fit:
+            grids["Weeks"] = parts["Weeks"]  # the fit has merged her own into these
+    return grids
+
+
+def _parted(grid: Grid, host: str) -> dict[str, Grid]:
     """The tables in the range of `host`. Whatever belongs to no other is its own."""
     rest = {row: list(grid.rows[row]) for row in grid.filled_rows()}
     found = {}
@@ -32,16 +61,10 @@ def parted(grid: Grid, host: str) -> dict[str, Grid]:
     return found | {host: _part(grid, rest, 0) if found else grid}
 
 
-def is_header(row: Sequence[Any], table: str) -> bool:
-    """Whether a row names the columns that `table` is known by."""
-    names = names_in(row, table)
-    return all(names.intersection(group) for group in TABLES[table].known_by)
-
-
 def _table_headed(row: Sequence[Any], grid: Grid, host: str) -> str | None:
     """A header with one word mistyped still counts, so that its table is not passed over."""
     own = names_in(row, host)
-    whole = [table for table in GUESTS[host] if TABLES[table].known_by and is_header(row, table)]
+    whole = [table for table in _GUESTS[host] if TABLES[table].is_known_by(names_in(row, table))]
     # One known word may head a column of hers in any table.
     sure = [table for table in whole if len(TABLES[table].known_by) > 1]
     if host == "Nests" and sure and (sure[1:] or own - TABLES[sure[0]].fields.keys()):

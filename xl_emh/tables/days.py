@@ -22,7 +22,8 @@ def read_date(tidy: str) -> date | None:
     readings = {found} if found.kind == DATE else set()
     if found.kind == NUMERIC_DATE:
         first, second, year = map(int, found.key)
-        readings = set(filter(None, [dated(year, first, second), dated(year, second, first)]))
+        month_first = None if "." in tidy else dated(year, first, second)
+        readings = set(filter(None, [dated(year, second, first), month_first]))
     return date.fromordinal(int(readings.pop().key[0])) if len(readings) == 1 else None
 
 

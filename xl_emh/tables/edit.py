@@ -7,14 +7,15 @@ import numpy as np
 
 from xl_emh.errors import InputError
 from xl_emh.model.line import Flags
-from xl_emh.tables.checks.line import cautions, check
+from xl_emh.tables.checks.line import check, with_own_spend
+from xl_emh.tables.checks.line_doubts import cautions
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.layout.names import Match, Names, Rank
-from xl_emh.tables.read import with_own_spend
 from xl_emh.tables.read_settings import Given
 from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
 from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.schema.tables import label
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.labels import carry_word, not_carry
 from xl_emh.tables.values.numbers import read_number
@@ -39,13 +40,15 @@ def with_value(inputs: Inputs, name: str, value: Any, product_or_nest: Any = Non
     match = EDITABLE.match(name)
     if match is None or match.rank == Rank.REFUSED:
         near = EDITABLE.nearest(cells.text(name), 0.5)
-        hint = f"Did you mean {near}?" if near else "Name a setting, or a column such as cost."
+        hint = f"Did you mean {label(near)}?" if near else "Name a setting or a column."
         raise InputError(f'There is no input called "{shortened(cells.text(name))}". {hint}')
     if isinstance(product_or_nest, np.ndarray):
         return _with_column(inputs, match, value, "", product_or_nest)
     findings, target = Findings(), cells.text(product_or_nest)
     if not target and match.field.name in SETTINGS:
-        changed = _with_setting(inputs, name, value, findings)
+        changed = _with_setting(
+            inputs, match.field.label if name == match.field.name else name, value, findings
+        )
     else:
         changed = _with_column(inputs, match, value, target)
     findings.raise_faults()
@@ -56,8 +59,8 @@ def rechecked(changed: Inputs, inputs: Inputs) -> Inputs:
     """`changed`, checked like any input, with its own cautions in place of those of `inputs`."""
     findings = Findings()
     check(changed, findings)
-    changed = with_own_spend(changed, findings)
     findings.raise_faults()
+    changed = with_own_spend(changed)
     before = cautions(inputs)
     kept = [warning for warning in inputs.warnings if warning not in before]
     return replace(changed, warnings=(*kept, *cautions(changed)))
@@ -74,11 +77,13 @@ def _with_column(
     inputs: Inputs, match: Match, value: Any, target: str, chosen: Flags | None = None
 ) -> Inputs:
     name = match.field.name
+    opening = inputs.label(name)
     if name not in _COLUMNS and name not in NESTS:
-        raise InputError(f"{name} is a setting of the whole line. Leave out the product or nest.")
+        raise InputError(f"{opening} is a setting of the whole line. Name no product or group.")
     rows, nest = _rows_of(inputs, target, products_too=name in _COLUMNS)
     rows = rows if chosen is None else chosen
-    opening, tidy = f"{name} for {shortened(target)}" if target else name, cells.text(value)
+    opening += f" for {shortened(target)}" if target else ""
+    tidy = cells.text(value)
     if name == "carry":
         word = carry_word(tidy)
         if word is None:
@@ -116,7 +121,7 @@ def _rows_of(inputs: Inputs, target: str, products_too: bool) -> tuple[Flags, in
         for at, nest in enumerate(inputs.nests):
             if spelt(nest) == spelt(target):
                 return inputs.nest == at, at
-    kinds = "product or nest" if products_too else "nest"
+    kinds = "product or group" if products_too else "group"
     raise InputError(
         f'There is no {kinds} called "{shortened(target)}". Check it against Products.'
     )

@@ -11,22 +11,21 @@ import numpy as np
 
 from xl_emh.errors import InputError
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.kept import IdColumn, ProductColumn
 from xl_emh.tables.layout.names import NAMES, Names, Rank
 from xl_emh.tables.limit_rows import LimitRow
 from xl_emh.tables.places import Places
-from xl_emh.tables.schema.columns import FOR_SEASON, KEPT, LANDING_MONTH
+from xl_emh.tables.schema.columns import KEPT, LANDING_MONTH
 from xl_emh.tables.schema.fields import Form
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.schema.tables import label
-from xl_emh.tables.season_columns import season_column
 from xl_emh.tables.stores import Stores
 from xl_emh.tables.values import cells
 from xl_emh.wording import listed, shortened
 
 _KEPT = Names(KEPT)
+_PER_PACK = re.compile(r"(?i)(?:\bper |/ ?)(?:pack|case|carton|box)\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +37,9 @@ class Inputs:
     `rows` gives each product's index among the rows of the Products source, header included.
 
     `own` holds her other columns by header, and `headers` her header for each declared column that
-    she gave. `weeks` is the phasing as (nests, weeks). `unread` holds as cells the tables that
-    this plan does not depend on. `carried_in` is (products, stores), if there are `stores`.
+    she gave. `weeks` is the phasing as (nests, weeks). `unread` holds as cells every table that
+    is not joined. `kept_numbers` holds those of FOR_SEASON that read as numbers.
+    `carried_in` is (products, stores), if there are `stores`.
     """
 
     form: Form
@@ -61,6 +61,7 @@ class Inputs:
     promotions: Array | None = field(default=None, repr=False)
     stores: Stores | None = None
     carried_in: Flags | None = None
+    kept_numbers: Mapping[str, Array] = field(default_factory=dict)
     statement: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -111,6 +112,10 @@ class Inputs:
         kept = self.kept(name) if name in KEPT else None
         return kept.header if kept else self.headers.get(name) or label(name)
 
+    def at(self, name: str, entry: int) -> str:
+        """The opening of a message about one product's cell."""
+        return self.places.product(name, entry, self.products[entry])
+
     def setting(self, name: str) -> Any:
         """The setting as given, else its default in this form, else None."""
         return self.settings.get(name, SETTINGS[name].defaults.get(self.form))
@@ -122,22 +127,18 @@ class Inputs:
 
     def by_product(self, name: str) -> Array:
         """A column with its blanks filled from the nest, the setting or `salvage_rate`."""
-        if name in FOR_SEASON:
-            own = season_column(self, name, Findings())
-        else:
-            own = self.numbers.get(name, np.full(len(self), np.nan))
-        if name == "delivery_week":
-            fallback = np.nan_to_num(self.numbers["first_week"], nan=1)
-        elif name == "salvage":
+        blank = np.full(len(self), np.nan)
+        own = self.numbers.get(name, self.kept_numbers.get(name, blank))
+        if name == "salvage":
             fallback = self.setting("salvage_rate") * self.numbers["cost"]
+        elif name == "delivery_week":
+            fallback = np.nan_to_num(self.numbers["first_week"], nan=1)
         elif name in self.nest_numbers:
             fallback = self.by_nest(name)[self.nest]
-        elif name == "return_rate":
+        elif name in SETTINGS:
             fallback = self.setting(name)
-        elif name == "repeat_cost":
-            fallback = self.numbers["cost"]
         else:
-            return own.copy()
+            fallback = self.numbers["cost"] if name == "repeat_cost" else blank
         return np.where(np.isnan(own), fallback, own)
 
     def column(self, name: str) -> ProductColumn | None:
@@ -171,7 +172,7 @@ class Inputs:
         ranked = [
             (match.rank, at, column)
             for at, column in enumerate(self.own.values())
-            if (match := _KEPT.match(column.header)) and match.field.name == name
+            if (match := _KEPT.match(_PER_PACK.sub("", column.header))) and match.field.name == name
             if match.rank < Rank.REFUSED and match.scale == 1 and any(column.texts)
         ]
         return min(ranked)[2] if ranked else None

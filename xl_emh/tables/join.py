@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.tables.checks.line import COST_REMEDY
 from xl_emh.tables.findings import Findings
+from xl_emh.tables.inputs import Inputs
+from xl_emh.tables.kept import if_sound, own_columns
 from xl_emh.tables.layout.table import Table
-from xl_emh.tables.places import Place
+from xl_emh.tables.places import Place, Places
 from xl_emh.tables.schema.columns import BY_PRODUCT, COSTS, FITTED, NESTS
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.labels import (
@@ -23,17 +24,19 @@ from xl_emh.tables.values.labels import (
 from xl_emh.tables.values.numbers import NumberReader, warn_of_mixed_currencies
 from xl_emh.wording import listed, shortened
 
+COST_REMEDY = "Type a number, or set Carry to never."
+
 
 class Joined:
     """Every declared column, by product or by nest, and where each was read."""
 
     def __init__(self, tables: dict[str, Table], findings: Findings, for_fit: bool) -> None:
-        self.tables, self.findings, self.for_fit = tables, findings, for_fit
-        self.readers = {name: NumberReader(table, findings) for name, table in tables.items()}
+        self.table = table = tables["Products"]
+        self.findings = findings
+        self.readers = {name: NumberReader(each, findings) for name, each in tables.items()}
         self.marks: set[str] = set().union(*(each.marks for each in self.readers.values()))
         self.marks = self.marks or set().union(*(each.habits() for each in self.readers.values()))
         warn_of_mixed_currencies(self.readers.values(), findings)
-        table = tables["Products"]
         self.products = table.columns["product"].texts()
         check_unique(table, self.products, findings)
         self.nests: tuple[str, ...] = ("",)
@@ -43,74 +46,78 @@ class Joined:
             self.nests, self.nest = grouped(table, "nest", findings)
         self.texts = {name: self._texts(name) for name in ("description", "style", "carry", "like")}
         self.never = np.array([word == "never" for word in self.texts["carry"]], bool)
-        self.numbers = {
-            name: self._own_numbers(name) for name, field in BY_PRODUCT.items() if field.numeric
+        self.numbers = {name: self._own(name) for name, each in BY_PRODUCT.items() if each.numeric}
+        self.nest_numbers = {
+            name: np.full(len(self.nests), np.nan) for name, each in NESTS.items() if each.numeric
         }
         self.product_places = {name: table.place(name) for name in BY_PRODUCT}
-        self.nest_numbers = {
-            name: np.full(len(self.nests), np.nan) for name, field in NESTS.items() if field.numeric
-        }
         self.nest_places: dict[str, Place] = {}
-        self.fitted_settings: dict[str, float] = {}
-        if len(tables.get("Costs", ())):
-            self._add_costs(tables["Costs"])
-        elif "Costs" in tables and "cost" not in table.columns:
-            self.product_places["cost"] = _lined_up(
-                tables["Costs"], "cost", np.full(len(table), -1)
-            )
+        self.settings: dict[str, float] = {}
         if len(tables.get("Nests", ())) and "nest" in table.columns:
             self._add_nests(tables["Nests"])
         if "mu2" in table.columns:
-            self._add_mu2(table)
+            self._add_mu2()
+        if "Costs" in tables:
+            self._add_costs(tables["Costs"], for_fit)
+
+    def inputs(self) -> Inputs:
+        """In the planner's form, with only those settings that a fit has handed over."""
+        return Inputs(
+            form="planner",
+            products=self.products,
+            nests=self.nests,
+            nest=self.nest,
+            numbers=self.numbers,
+            texts=self.texts,
+            nest_numbers=self.nest_numbers,
+            settings=self.settings,
+            rows=self.table.rows,
+            places=Places(self.product_places, self.nest_places),
+            own=own_columns(self.table, self.marks),
+            headers={name: column.match.text for name, column in self.table.columns.items()},
+        )
 
     def _texts(self, name: str) -> tuple[str, ...]:
-        table = self.tables["Products"]
-        if name not in table.columns:
-            return ("",) * len(table)
+        if name not in self.table.columns:
+            return ("",) * len(self.table)
         if name == "carry":
-            return read_carry(table, self.findings)
-        check_labels(table, name, self.findings)
+            return read_carry(self.table, self.findings)
+        check_labels(self.table, name, self.findings)
         if name != "style":
-            return table.columns[name].texts()
-        styles, style = grouped(table, name, self.findings)
+            return self.table.columns[name].texts()
+        styles, style = grouped(self.table, name, self.findings)
         # A dash for "no style" must not tie the prices of all the rows that have it.
-        styles = tuple("" if each.casefold() in ("-", "–", "—", "n/a") else each for each in styles)
+        styles = tuple("" if each.casefold() in {*cells.DASHES, "n/a"} else each for each in styles)
         return tuple(styles[at] for at in style.tolist())
 
-    def _own_numbers(self, name: str) -> Array:
-        if name not in self.tables["Products"].columns:
-            return np.full(len(self.products), np.nan)
-        repeats = self.tables["Products"].columns.get("repeat_weeks")
-        if name in ("first_week", "last_week") and not (repeats and repeats.filled().any()):
-            return self._window(name)
-        return self._read("Products", name, self.never if name in COSTS else None)
-
-    def _window(self, name: str) -> Array:
-        """Only a repeat makes a plan depend on the selling window, so a date there can wait."""
-        trial = Findings()
-        values = NumberReader(self.tables["Products"], trial).read(name, self.marks)
-        self.findings.warnings += trial.warnings
-        if not trial.faults or self.tables["Products"].columns[name].where(cells.is_error).any():
-            self.findings.faults += trial.faults
-            return values
-        self.findings.warn(f"{trial.faults[0]} Until then the column is not used.")
-        return np.full(len(values), np.nan)
+    def _own(self, name: str) -> Array:
+        columns, blank = self.table.columns, np.full(len(self.table), np.nan)
+        if name not in columns:
+            return blank
+        if name not in ("first_week", "last_week"):
+            return self._read("Products", name, self.never if name in COSTS else None)
+        # Only a repeat makes a plan depend on the selling window, so a date there can wait.
+        repeats = "repeat_weeks" in columns and columns["repeat_weeks"].filled().any()
+        values = if_sound(
+            lambda trial: NumberReader(self.table, trial).read(name, self.marks),
+            self.findings,
+            needed=bool(repeats or columns[name].where(cells.is_error).any()),
+        )
+        return blank if values is None else values
 
     def _read(self, table: str, name: str, excused: Flags | None = None) -> Array:
         remedy = COST_REMEDY if name == "cost" else ""
         return self.readers[table].read(name, self.marks, excused, remedy)
 
-    def _add_costs(self, table: Table) -> None:
+    def _add_costs(self, table: Table, for_fit: bool) -> None:
         check_unique(table, table.columns["product"].texts(), self.findings)
         entries = rows_of(self.products, table, self.findings)
-        found = entries >= 0
-        needed = np.zeros(len(table), bool)
-        needed[entries[found & ~self.never]] = True
+        excused = ~np.isin(np.arange(len(table)), entries[~self.never])
         for name in self.readers["Costs"].typed:
-            values = np.where(found, self._read("Costs", name, ~needed)[entries], np.nan)
+            values = np.append(self._read("Costs", name, excused), np.nan)[entries]
             if name not in FITTED:
                 self._merge(name, values, _lined_up(table, name, entries))
-            elif not self.for_fit:
+            elif not for_fit and not np.isnan(values).all():
                 self._take_fitted(name, values)
         others = np.setdiff1d(np.arange(len(table)), entries)
         if ids := [shortened(each) for at in others if (each := table.columns["product"].text(at))]:
@@ -118,26 +125,6 @@ class Joined:
                 f"{table.title}: skipped {table.row_list(others)}, as Products has no "
                 f"{listed(ids)}."
             )
-
-    def _take_fitted(self, name: str, values: Array) -> None:
-        """Her own units stay her own buy, so that the plan is still compared with it."""
-        numbers, filled = self.numbers, ~np.isnan(values)
-        if name == "fitted_lift":
-            self.nest_numbers["markdown_lift"][self.nest[filled]] = values[filled]
-            return
-        if name == "fitted_scatter":
-            if filled.any():
-                self.fitted_settings["weekly_scatter"] = float(values[filled][0])
-            return
-        column = "units" if name == "fitted_units" else "forecast_error"
-        if column == "units" and filled.any():
-            planned = numbers["planned_order"]
-            numbers["planned_order"] = np.where(np.isnan(planned), numbers["units"], planned)
-            self.findings.warn(
-                f"The plan uses the units fitted to your sales for {filled.sum():,} of "
-                f"{len(filled):,} products, in place of your own."
-            )
-        numbers[column] = np.where(filled, values, numbers[column])
 
     def _merge(self, name: str, values: Array, place: Place) -> None:
         own = self.numbers[name]
@@ -148,9 +135,27 @@ class Joined:
                 f"but Products gives {own[at]:g}. Keep it in one table."
             ),
         )
-        self.numbers[name] = np.where(np.isnan(own), values, own)
+        self.numbers[name] = _filled(own, values)
         if np.isnan(own).all():
             self.product_places[name] = place
+
+    def _take_fitted(self, name: str, values: Array) -> None:
+        numbers, filled = self.numbers, ~np.isnan(values)
+        if name == "fitted_scatter":
+            self.settings["weekly_scatter"] = float(values[filled][0])
+        elif name == "fitted_lift":
+            hers = self.nest_numbers["markdown_lift"]
+            self.nest_numbers["markdown_lift"] = _filled(hers, self._first_by_nest(values)[0])
+        elif name == "fitted_error":
+            numbers["forecast_error"] = _filled(values, numbers["forecast_error"])
+        else:
+            # Her own units stay her own buy, so that the plan is still compared with it.
+            numbers["planned_order"] = _filled(numbers["planned_order"], numbers["units"])
+            numbers["units"] = _filled(values, numbers["units"])
+            self.findings.warn(
+                f"The plan uses the units fitted to your sales for {filled.sum():,} of "
+                f"{len(filled):,} products."
+            )
 
     def _add_nests(self, table: Table) -> None:
         names = table.columns["nest"].texts()
@@ -158,45 +163,49 @@ class Joined:
         entries = rows_of(self.nests, table, self.findings)
         columns = {name: self._read("Nests", name) for name in self.readers["Nests"].typed}
         for name, values in columns.items():
-            hers = np.where(entries >= 0, values[entries], np.nan)
-            self.nest_numbers[name] = np.where(np.isnan(hers), self.nest_numbers[name], hers)
+            self.nest_numbers[name] = np.append(values, np.nan)[entries]
             self.nest_places[name] = _lined_up(table, name, entries)
         unlisted = [nest for nest, entry in zip(self.nests, entries, strict=True) if entry < 0]
-        used, others = set(entries.tolist()), []
-        for at, name in enumerate(names):
-            given = {key: each[at] for key, each in columns.items() if not np.isnan(each[at])}
-            if at in used or not name or not given:
-                continue
-            near = difflib.get_close_matches(name[:80], unlisted[:200], 1, 0.8) if at < 200 else []
-            if near or given.get("min_options", 0) > 0:
+        says_something = ~np.isnan([np.full(len(table), np.nan), *columns.values()]).all(axis=0)
+        skipped = []
+        for at in np.setdiff1d(np.flatnonzero(says_something), entries).tolist():
+            near = difflib.get_close_matches(names[at][:80], unlisted[: 200 * (at < 200)], 1, 0.8)
+            if near or ("min_options" in columns and columns["min_options"][at] > 0):
                 remedy = f'Did you mean "{near[0]}"?' if near else "Correct it, or delete the row."
                 self.findings.fault(f"{table.at('nest', at)} is not in Products. {remedy}")
-            else:
-                others.append(at)
-        if others:
+            elif names[at]:
+                skipped.append(at)
+        if skipped:
             self.findings.warn(
-                f"{table.title}: skipped {table.row_list(others)}, as no product is in "
-                f"{listed(shortened(names[at]) for at in others)}."
+                f"{table.title}: skipped {table.row_list(skipped)}, as no product is in "
+                f"{listed(shortened(names[at]) for at in skipped)}."
             )
 
-    def _add_mu2(self, table: Table) -> None:
+    def _add_mu2(self) -> None:
         """A flat table gives each nest's mu2 beside its products."""
-        values = self._read("Products", "mu2")
-        given = np.flatnonzero(~np.isnan(values))
-        if not len(given):
-            return
-        first = np.full(len(self.nests), -1)
-        first[self.nest[given[::-1]]] = given[::-1]
-        by_nest = np.where(first >= 0, values[first], self.nest_numbers["mu2"])
+        table, values = self.table, self._read("Products", "mu2")
+        by_nest, first = self._first_by_nest(values)
         self.findings.fault_each(
             np.isfinite(values) & np.isfinite(by_nest[self.nest]) & (values != by_nest[self.nest]),
             lambda at: (
                 f"{table.at('mu2', at)} differs from {table.row_list([first[self.nest[at]]])}, "
-                "in the same nest. Give each nest one mu2."
+                "in the same group. Give each group one value."
             ),
         )
-        self.nest_numbers["mu2"] = by_nest
-        self.nest_places["mu2"] = _lined_up(table, "mu2", first)
+        if (first >= 0).any():
+            self.nest_numbers["mu2"] = _filled(by_nest, self.nest_numbers["mu2"])
+            self.nest_places["mu2"] = _lined_up(table, "mu2", first)
+
+    def _first_by_nest(self, values: Array) -> tuple[Array, Index]:
+        """Each nest's first value, and the product that gives it, or NaN and -1."""
+        given = np.flatnonzero(~np.isnan(values))[::-1]
+        first = np.full(len(self.nests), -1)
+        first[self.nest[given]] = given
+        return np.append(values, np.nan)[first], first
+
+
+def _filled(values: Array, otherwise: Array) -> Array:
+    return np.where(np.isnan(values), otherwise, values)
 
 
 def _lined_up(table: Table, name: str, entries: Index) -> Place:

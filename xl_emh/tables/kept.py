@@ -1,43 +1,29 @@
 """Her own columns of Products, kept under her headers."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from xl_emh.model.line import Array, Index
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.layout.table import Table
 from xl_emh.tables.places import Place
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.labels import group_key
 from xl_emh.tables.values.numbers import UNREAD, decimal_mark, marks_in, numerals
-from xl_emh.tables.values.numerals import numeral
-from xl_emh.wording import listed, shortened
+from xl_emh.wording import shortened
+
+T = TypeVar("T")
 
 # A number in a text file that may be shown as one: no code such as 007, 1E5 or a barcode.
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,8})(?:[.,]\d+)*%?")
 
-# Words in the header of a number column that suggest a rule, and where that rule is typed.
-_LOOKS_LIKE = {
-    r"(?:supplier|vendor|factory).*\b(?:moq|mov|min)": "give it as the min of a row of Limits",
-    r"style.*\b(?:moq|min)": "name it style_min_order",
-    r"\bmoq|\bmin\w* (?:order|buy|qty|quantity|units)": "name it min_order",
-    r"\bmax\w* (?:order|buy|qty|quantity|units)|\bcapacity": "name it max_order",
-    r"\bbudget|\botb\b|open to buy|\btarget|\bcap\b|\blimit": "add a row to Limits",
-    r"\b(?:pack|carton|case|inner)s?\b(?! (?:cost|price|weight))": "name it pack_size",
-    r"on order|committed|in transit|\bstock\b(?! code)|inventory": "count it in on_hand",
-    r"\b(?:buy|order)\b(?! (?:no|number|date|ref|id))": "name it planned_order, or set_order",
-    r"lead time|\brepeat|\breorder": "name it repeat_weeks, if a repeat order takes that long",
-    r"\breturns?\b": "name it return_rate",
-    r"\bvat\b|\btax\b": "give tax_rate in Settings",
-    r"\bmarkdown": "give markdowns in Settings",
-}
 _CURRENCY = re.compile(r"(?i)currency|\bccy\b")
-_SUPPLIERS = re.compile(r"(?i)\bfob|(?:supplier|vendor)[ _](?:cost|price|currency|ccy)")
-_WITHDRAWN = re.compile(r"(?i)cancell?ed|discontinued|dropped|de-?listed|deleted|archived|inactive")
+SUPPLIERS_PRICE = re.compile(r"(?i)\bfob|(?:supplier|vendor)[ _](?:cost|price|currency|ccy)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,50 +118,25 @@ def own_columns(table: Table, marks: set[str]) -> dict[str, ProductColumn]:
     return kept
 
 
-def with_unused(
-    warnings: Sequence[str], own: Mapping[str, ProductColumn], used: Collection[str]
-) -> list[str]:
-    """Adds which columns play no part, and a question for any that looks like a rule.
-
-    That question takes the place of a guess from the header's spelling.
-    """
-    said, questions, idle = list(warnings), [], []
-    mixed = None if any(map(_SUPPLIERS.search, own)) else currency_column(own)
-    for header, column in own.items():
-        quoted = f'"{shortened(header)}"'
-        remedy = _remedy(column)
-        if column is mixed:
-            remedy = "give every price and cost in one currency: nothing is converted"
-        if remedy or header in used:
-            said = [each for each in said if not (quoted in each and "If it holds" in each)]
-        if header in used or not any(column.texts) or any(quoted in each for each in said):
-            continue
-        if remedy:
-            questions.append(
-                f"Products: {quoted} plays no part in the plan. Should it? Then {remedy}."
-            )
-        else:
-            idle.append(shortened(header, 30))
-    if idle:
-        verb = "play" if len(idle) > 1 else "plays"
-        questions.append(
-            f"Products: {listed(idle, 12)} {verb} no part in the plan. "
-            "You can show, total or limit by any column of yours."
-        )
-    return said + questions
-
-
 def currency_column(own: Mapping[str, ProductColumn]) -> ProductColumn | None:
     """One that is the suppliers': it says so, or it differs from product to product."""
     named = (column for header, column in own.items() if _CURRENCY.search(header))
-    theirs = (c for c in named if _SUPPLIERS.search(c.header) or sum(map(bool, c.groups[0])) > 1)
+    theirs = (
+        c for c in named if SUPPLIERS_PRICE.search(c.header) or sum(map(bool, c.groups[0])) > 1
+    )
     return next(theirs, None)
 
 
-def _remedy(column: ProductColumn) -> str | None:
-    words = re.sub(r"[\W_]+", " ", column.header[:80].casefold())
-    if withdrawn := next(filter(_WITHDRAWN.fullmatch, column.texts), None):
-        return f'set carry to never where it says "{withdrawn}"'
-    remedy = next((how for form, how in _LOOKS_LIKE.items() if re.search(form, words)), None)
-    filled = [text for text in column.texts if text] if remedy else []
-    return remedy if 2 * sum(numeral(text) is not None for text in filled) > len(filled) else None
+def if_sound(
+    read: Callable[[Findings], T], findings: Findings, needed: bool, what: str = "the column"
+) -> T | None:
+    """What `read` gives. Unless it is `needed`, a fault is only a warning, and gives None."""
+    trial = findings if needed else Findings()
+    value = read(trial)
+    if not needed and trial.faults:
+        findings.warn(f"{trial.faults[0]} Until then {what} is not used.")
+        return None
+    if not needed:
+        findings.warnings += trial.warnings
+        findings.notes += trial.notes
+    return value

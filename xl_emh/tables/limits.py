@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from typing import cast
 
 import numpy as np
@@ -14,10 +15,10 @@ from xl_emh.tables.days import read_month
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.kept import ProductColumn
-from xl_emh.tables.limit_rows import LimitRow
+from xl_emh.tables.limit_rows import MEASURE_REMEDY, LimitRow
 from xl_emh.tables.schema.columns import MEASURES
 from xl_emh.tables.values import cells
-from xl_emh.wording import named, shortened
+from xl_emh.wording import shortened
 
 Months = NDArray[np.datetime64]
 
@@ -33,25 +34,6 @@ def limits_of(inputs: Inputs) -> tuple[Limit, ...]:
             findings.faults += error.faults
     findings.raise_faults()
     return tuple(limits)
-
-
-def columns_in_limits(inputs: Inputs) -> set[str]:
-    """The headers that the rows of Limits name."""
-    words = [word for row in inputs.limits for word in (row.by, row.min, row.max)]
-    words += [row.measure for row in inputs.limits if row.measure not in MEASURES]
-    found = (inputs.column(word) for word in words if isinstance(word, str))
-    return {column.header for column in found if column}
-
-
-def outside_limits(inputs: Inputs) -> list[str]:
-    """Warnings about products that no limit over a column counts, being blank in it."""
-    columns = {c.header: c for row in inputs.limits if (c := inputs.column(row.by))}
-    return [
-        f"{shortened(header)} is blank for {named(inputs.products, blank)}, "
-        "so no limit by that column counts it. Fill it in if one should."
-        for header, column in columns.items()
-        if (blank := (np.array(column.texts) == "") & ~inputs.never).any()
-    ]
 
 
 def landing_limits(inputs: Inputs, first: Months, repeat: Months) -> Iterator[Limit]:
@@ -72,8 +54,8 @@ def _months_named(row: LimitRow, months: Months) -> list[np.datetime64]:
     """A month in which nothing lands may be named too, as an open-to-buy lists them all."""
     if not row.name:
         return list(months)
-    if named := read_month(row.name, months[0].item()):
-        return [np.datetime64(named, "M")]
+    if day := read_month(row.name, months[0].item() if months.size else date.today()):
+        return [np.datetime64(day, "M")]
     remedy = "Type a month, such as Aug or Aug 2026."
     raise InputError(f"{row.place}: name {cells.unreadable(row.name, remedy)}")
 
@@ -93,14 +75,14 @@ def limits_of_row(inputs: Inputs, row: LimitRow) -> Iterator[Limit]:
 
 def _limit(inputs: Inputs, row: LimitRow, by: str, name: str, members: Index) -> Limit | None:
     ours = row.measure in MEASURES
-    remedy = f"Type {', '.join(MEASURES)} or the header of a number column."
-    weights = None if ours else inputs.needed_column(row.measure, f"{row.place}: measure", remedy)
+    opening = f"{row.place}: measure"
+    weights = None if ours else inputs.needed_column(row.measure, opening, MEASURE_REMEDY)
     low, high = (_figure(inputs, row, side, members) for side in ("min", "max"))
     if low > high:
         which = f" for {shortened(name)}" if name else ""
         raise InputError(
-            f"{row.place}: min is {low:,.15g}{which}, above max ({high:,.15g}). "
-            "Lower min, or raise max."
+            f"{row.place}: the minimum is {low:,.15g}{which}, above the maximum ({high:,.15g}). "
+            "Lower the first, or raise the second."
         )
     if not np.isfinite([low, high]).any():
         return None
@@ -185,7 +167,7 @@ def _per_unit(inputs: Inputs, column: ProductColumn, members: Index, row: LimitR
 
 
 def _short_forms(inputs: Inputs) -> Iterator[Limit]:
-    budgets, by = inputs.nest_numbers["budget"], inputs.headers.get("nest", "nest")
+    budgets, by = inputs.nest_numbers["budget"], inputs.label("nest")
     for nest in np.flatnonzero(np.isfinite(budgets)).tolist():
         members, name = np.flatnonzero(inputs.nest == nest), inputs.nests[nest]
         yield Limit("spend", members, high=budgets[nest], by=by, name=name, place=GROUP_BUDGET)

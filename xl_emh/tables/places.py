@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_emh.model.line import Index
 from xl_emh.tables.grid import Grid
+from xl_emh.tables.schema.tables import label
 from xl_emh.wording import shortened
 
 
@@ -15,7 +16,7 @@ class Place:
     """Where one column stands. `rows` has a row of the grid for each entry, or -1 for none.
 
     Where periods ran across the page, `column` too has one for each entry.
-    `header` is the user's own, where that is another word than the column's name.
+    `header` is her own, if she gave the column.
     """
 
     table: str
@@ -26,7 +27,8 @@ class Place:
 
     def at(self, entry: int, owner: str, name: str) -> str:
         """The opening of a message, such as `Costs, row 7 (Merino crew): cost (cell B7)`."""
-        row, name = int(self.rows[entry]), shortened(self.header) or name
+        row = int(self.rows[entry])
+        name = shortened(self.header) or (label(name, self.table) if self.column is None else name)
         where = self.grid.title(self.table)
         if row >= 0:
             where += f", row {self.grid.row_number(row)}"
@@ -57,11 +59,11 @@ class Places:
 
     def product(self, name: str, entry: int, product: str) -> str:
         place = self.by_product.get(name)
-        return place.at(entry, product, name) if place else f"Products ({product}): {name}"
+        return place.at(entry, product, name) if place else f"Products ({product}): {label(name)}"
 
     def nest(self, name: str, entry: int, nest: str) -> str:
         place = self.by_nest.get(name)
-        return place.at(entry, nest, name) if place else f"Nests ({nest}): {name}"
+        return place.at(entry, nest, name) if place else f"Groups ({nest}): {label(name)}"
 
     def setting(self, name: str) -> str:
-        return self.settings.get(name, f"Settings: {name}")
+        return self.settings.get(name, f"Settings: {label(name)}")

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.layout.table import Table
-from xl_emh.tables.side_table import side_table, text_of
+from xl_emh.tables.side_table import Rows, side_table
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.labels import group_key
 from xl_emh.tables.values.numbers import decimal_mark, is_open, marks_in, numerals
-from xl_emh.tables.values.numerals import numeral
 
 _MOST_SCENARIOS = 50
 
@@ -26,50 +24,44 @@ class ScenarioRow:
 
 def read_scenarios(grid: Grid) -> tuple[ScenarioRow, ...]:
     """A row with no scenario belongs to the one above it. Raises InputError."""
-    findings, rows = Findings(), []
-    table = side_table(grid, "Scenarios", findings)
-    scenario, spellings = "", dict[str, str]()
-    for entry in range(len(table)) if table else ():
-        assert table is not None
-        typed, by, name, vary, text = (
-            text_of(table, key, entry) for key in ("scenario", "by", "name", "vary", "value")
-        )
-        scenario = spellings.setdefault(group_key(typed), typed) if typed else scenario
-        if not (vary or text):
-            continue
-        for key, cell in {"scenario": scenario, "vary": vary, "value": text}.items():
-            if not cell:
-                remedy = (
-                    "Type one, or none to clear the input." if key == "value" else "Fill it in."
-                )
-                findings.fault(f"{table.at(key, entry)} is blank. {remedy}")
-        if cells.is_error(text):
-            findings.fault(f"{table.at('value', entry)} {cells.unreadable(text, '')}")
-        column = table.columns["value"]
-        if column.match.scale != 1:
-            findings.fault(
-                f'{table.title}: take the scale out of the header "{column.match.text}".'
-            )
-        number = _number(table, entry, findings)
-        place = f"{table.title}, {table.row_list([entry])}"
-        rows.append(
-            ScenarioRow(scenario, by, name, vary, text if number is None else number, place)
-        )
-    if len(spellings) > _MOST_SCENARIOS:
-        findings.fault(f"Scenarios names {len(spellings)}. Keep at most {_MOST_SCENARIOS}.")
+    findings = Findings()
+    rows = side_table(grid, "Scenarios", findings)
+    changes = _changes(rows) if rows else []
+    if (count := len({each.scenario for each in changes})) > _MOST_SCENARIOS:
+        findings.fault(f"Scenarios names {count}. Keep at most {_MOST_SCENARIOS}.")
     findings.raise_faults()
-    return tuple(rows)
+    return tuple(changes)
 
 
-def _number(table: Table, entry: int, findings: Findings) -> float | None:
-    """None for text that the varied input reads itself. 40.192 needs a clue from the column."""
-    column = table.columns["value"]
-    cell, text = column.raw[column.codes[entry]], column.text(entry)
-    typed = numeral(text) if isinstance(cell, str) and text else None
-    if typed is None or not is_open(typed):
-        return cells.stored_number(cell)
-    by_separator = {"."} if table.grid.separator == "," else set()
-    number = typed.value(decimal_mark(marks_in(numerals(column.raw, column.tidy)), by_separator))
-    if number is None:
-        findings.fault(f"{table.at('value', entry)} {cells.two_readings(text, typed)}")
-    return number
+def _changes(rows: Rows) -> list[ScenarioRow]:
+    changes = []
+    scenario = ""
+    spellings: dict[str, str] = {}
+    columns = (*map(rows.texts, ("scenario", "by", "name", "vary")), _values(rows))
+    for entry, (typed, by, name, vary, value) in enumerate(zip(*columns, strict=True)):
+        scenario = spellings.setdefault(group_key(typed), typed) if typed else scenario
+        if not vary and value == "":
+            continue
+        for key, cell in {"scenario": scenario, "vary": vary, "value": value}.items():
+            remedy = "Type one, or none to clear the input." if key == "value" else "Fill it in."
+            rows.refuse(key, [entry] if cell == "" else [], f"is blank. {remedy}")
+        changes.append(ScenarioRow(scenario, by, name, vary, value, rows.place(entry)))
+    return changes
+
+
+def _values(rows: Rows) -> list[float | str]:
+    """Text is left for the varied input to read, but 40.192 needs a clue from the column."""
+    table, raw, texts = rows.table, rows.cells("value"), rows.texts("value")
+    if (match := table.columns["value"].match).scale != 1:
+        rows.findings.fault(f'{table.title}: take the scale out of the header "{match.text}".')
+    typed = numerals(raw, texts)
+    mark = decimal_mark(marks_in(typed), {"."} if table.grid.separator == "," else set())
+    values: list[float | str] = []
+    for entry, (cell, text, each) in enumerate(zip(raw, texts, typed, strict=True)):
+        number = each.value(mark) if each and is_open(each) else cells.stored_number(cell)
+        if each and is_open(each) and number is None:
+            rows.refuse("value", [entry], cells.two_readings(text, each))
+        elif cells.is_error(text):
+            rows.refuse("value", [entry], cells.unreadable(text, ""))
+        values.append(text if number is None or not text else number)
+    return values

@@ -1,6 +1,7 @@
-"""The rows of a table that stands beside the line list."""
+"""The rows of a table that stands beside the line list, checked as its declaration says."""
 
 import re
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,120 +10,149 @@ from xl_emh.model.line import Array, Flags
 from xl_emh.tables.checks.hints import missing_column
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.kept import ProductColumn
+from xl_emh.tables.kept import ProductColumn, own_columns
 from xl_emh.tables.layout.outline import filled_down
 from xl_emh.tables.layout.pivots import unpivoted
 from xl_emh.tables.layout.rows import is_total
 from xl_emh.tables.layout.table import Table, find_table, row_text
 from xl_emh.tables.schema import capacity
 from xl_emh.tables.schema.tables import TABLES
+from xl_emh.tables.typed import read_cell
 from xl_emh.tables.values import cells
-from xl_emh.tables.values.labels import check_labels
+from xl_emh.tables.values.labels import check_labels, group_key
 from xl_emh.tables.values.numbers import NumberReader
 
 
-def side_table(grid: Grid, name: str, findings: Findings) -> Table | None:
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Gives each declared column by row, blank where she left the column out."""
+
+    table: Table
+    findings: Findings
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def texts(self, name: str) -> tuple[str, ...]:
+        column = self.table.columns.get(name)
+        return column.texts() if column else ("",) * len(self)
+
+    def cells(self, name: str) -> list[Any]:
+        column = self.table.columns.get(name)
+        return [column.raw[code] for code in column.codes] if column else [None] * len(self)
+
+    def numbers(self, name: str, marks: set[str] | None = None) -> Array:
+        if name not in self.table.columns:
+            return np.full(len(self), np.nan)
+        return NumberReader(self.table, self.findings).read(name, marks or set())
+
+    def flags(self, name: str) -> Flags:
+        read = [read_cell(TABLES[self.table.name].fields[name], cell) for cell in self.cells(name)]
+        faulty = [entry for entry, (_, fault) in enumerate(read) if fault]
+        self.findings.fault_each(faulty, lambda at: f"{self.table.at(name, at)} {read[at][1]}")
+        return np.array([bool(answer) for answer, _ in read])
+
+    def refuse(self, name: str, entries: Flags | list[int], ending: str) -> None:
+        self.findings.fault_each(entries, lambda at: f"{self.table.at(name, at)} {ending}")
+
+    def check_unique(self, name: str, keys: list[Any], remedy: str) -> None:
+        first: dict[Any, int] = {}
+        self.findings.fault_each(
+            [at for at, key in enumerate(keys) if first.setdefault(key, at) != at],
+            lambda at: (
+                f"{self.table.at(name, at)} is a duplicate of "
+                f"{self.table.row_list([first[keys[at]]])}. {remedy}"
+            ),
+        )
+
+    def keys(self, name: str) -> list[str]:
+        """The texts, with every spelling of one the same."""
+        return list(map(group_key, self.texts(name)))
+
+    def place(self, entry: int) -> str:
+        return f"{self.table.title}, {self.table.row_list([entry])}"
+
+
+def side_table(grid: Grid, name: str, findings: Findings) -> Rows | None:
     """Without spare rows, totals and notes. None if it has no rows, or lacks a needed column."""
-    table = find_table(grid, name, capacity.of(name), findings)
-    if table is None:
+    declared = TABLES[name]
+    if (table := find_table(grid, name, capacity.of(name), findings)) is None:
         return None
-    kinds = [_kind(table, entry) for entry in range(len(table))]
+    kinds = np.array([_kind(table, entry) for entry in range(len(table))], str)
     for kind in ("a total", "a heading", "a note", "a repeated header"):
-        if entries := [entry for entry, each in enumerate(kinds) if each == kind]:
-            first = row_text(grid.rows[table.rows[entries[0]]])
-            findings.warn(
-                f'{table.title}: skipped {table.row_list(entries)} as {kind} ("{first}").'
+        if (skipped := kinds == kind).any():
+            first = row_text(grid.rows[table.rows[skipped][0]])
+            findings.note(
+                f'{table.title}: skipped {table.row_list(skipped)} as {kind} ("{first}").'
             )
-    keep = np.array([not kind for kind in kinds], bool)
-    headings = np.array([kind == "a heading" for kind in kinds], bool)
-    group = TABLES[name].named_once
-    if group in table.columns and not _blank_is_all(table, headings):
-        # A promotion with no group is for every group.
-        shared = table.columns["share"].filled() if "discount" in table.columns else keep
-        table = filled_down(table, group, keep & shared, headings, findings)
-    table = unpivoted(table.take(np.flatnonzero(keep)), findings)
+    if declared.named_once in table.columns:
+        headings = kinds == "a heading"
+        grouped = (kinds == "") & ~_for_every_group(table, headings)
+        table = filled_down(table, declared.named_once, grouped, headings, findings)
+    table = unpivoted(table.take(np.flatnonzero(kinds == "")), findings)
     if not len(table):
         return None
-    fields = TABLES[name].fields
-    needs = [*((key,) for key in fields if fields[key].needed), *TABLES[name].known_by]
+    needs = [
+        *((key,) for key, field in declared.fields.items() if field.needed),
+        *declared.known_by,
+    ]
     if missing := [keys[0] for keys in needs if not table.columns.keys() & keys]:
         findings.faults += [missing_column(table.grid, table.header, name, key) for key in missing]
         return None
-    for key in table.columns:
-        if fields[key].kind == "text":
-            check_labels(table, key, findings)
-    return table
+    for key, column in table.columns.items():
+        if column.match.field.kind == "text":
+            check_labels(table, key, findings, needed=key in declared.filled)
+    return Rows(table, findings)
 
 
 def plain_rows(grid: Grid, name: str) -> list[list[Any]]:
     """The table under our own headers, unchecked. Empty if it has no rows that can be told."""
-    if (table := side_table(grid, name, Findings())) is None:
+    if (rows := side_table(grid, name, Findings())) is None:
         return []
-    columns = []
-    for column in table.columns.values():
-        shown = [text or None for text in column.texts()]
-        if column.match.field.numeric:
-            numbers = ProductColumn(
-                "", [column.raw[code] for code in column.codes]
-            ).numbers.tolist()
-            shown = [n if np.isfinite(n) else text for n, text in zip(numbers, shown, strict=True)]
-        columns.append(shown)
-    return [list(table.columns), *map(list, zip(*columns, strict=True))]
+    columns: dict[str, Any] = {}
+    for key, column in rows.table.columns.items():
+        numbers = ProductColumn(key, rows.cells(key)).numbers.tolist()
+        columns[key] = [
+            number if column.match.field.numeric and np.isfinite(number) else text or None
+            for number, text in zip(numbers, rows.texts(key), strict=True)
+        ]
+    if name == "Suppliers":
+        columns |= {key: each.shown for key, each in own_columns(rows.table, set()).items()}
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
-def text_of(table: Table, name: str, entry: int) -> str:
-    """A cell of a column that may be missing."""
-    return table.columns[name].text(entry) if name in table.columns else ""
+def _for_every_group(table: Table, headings: Flags) -> Flags:
+    """The rows of Weeks whose blank group means every other group, and not the one above.
 
-
-def numbers_of(table: Table, name: str, findings: Findings, marks: set[str] | None = None) -> Array:
-    """A column that may be missing. NaN is blank."""
-    if name not in table.columns:
-        return np.full(len(table), np.nan)
-    return NumberReader(table, findings).read(name, marks or set())
-
-
-def flags_of(table: Table, name: str, findings: Findings) -> Flags:
-    """A column that may be missing. Blank is no."""
-    texts = [text_of(table, name, entry) for entry in range(len(table))]
-    answers = [False if text in {"", *cells.DASHES} else cells.yes_or_no(text) for text in texts]
-    findings.fault_each(
-        [entry for entry, answer in enumerate(answers) if answer is None],
-        lambda at: f"{table.at(name, at)} {cells.unreadable(texts[at], 'Type yes or no.')}",
-    )
-    return np.array(answers, bool)
-
-
-def _blank_is_all(table: Table, headings: Flags) -> bool:
-    """In Weeks a blank group is every other group, if its rows have a first week of their own."""
-    if "discount" in table.columns and "share" not in table.columns:
-        return True
-    if table.name != "Weeks" or "week" not in table.columns or headings.any():
-        return "across" in table.columns
-    first = table.columns["week"].where(lambda text: re.fullmatch(r"\D*0*1(?:[.,]0+)?", text))
-    return bool((first & ~table.columns["nest"].filled()).any())
-
-
-def _is_named_once(table: Table, entry: int) -> bool:
-    """Whether the next row leaves its group to this one."""
-    return entry + 1 < len(table) and not text_of(table, TABLES[table.name].named_once, entry + 1)
+    They are promotions alone, or they have a first week of their own.
+    """
+    columns = table.columns
+    if table.name != "Weeks" or "week" not in columns or headings.any():
+        return np.full(len(table), table.name == "Weeks" and "across" in columns)
+    first = columns["week"].where(lambda text: re.fullmatch(r"\D*0*1(?:[.,]0+)?", text))
+    if (first & ~columns["nest"].filled()).any() or "share" not in columns:
+        return np.ones(len(table), bool)
+    return ~columns["share"].filled() & ("discount" in columns)
 
 
 def _kind(table: Table, entry: int) -> str:
     """Why a row is skipped, or "" to keep it."""
-    texts = {name: text for name in table.columns if (text := text_of(table, name, entry))}
+    declared = TABLES[table.name]
+    texts = {name: text for name, column in table.columns.items() if (text := column.text(entry))}
     if all(text in cells.DASHES for text in texts.values()):
         return "spare"
     if all(text == table.columns[name].match.text for name, text in texts.items()):
         return "a repeated header"
+    text, *others = texts.values()
     labels = [texts.get(name, "") for name in ("nest", "week", "size_curve", "size")]
     if any(is_total(label) or label.casefold().endswith(" total") for label in labels):
         return "a total"
-    if list(texts) == [TABLES[table.name].named_once] and _is_named_once(table, entry):
+    is_alone = list(texts) == [declared.named_once] and entry + 1 < len(table)
+    if is_alone and not table.columns[declared.named_once].text(entry + 1):
         return "a heading"
-    if is_total(next(iter(texts.values()))) and not {"measure", "vary"} & texts.keys():
+    if is_total(text) and not {"measure", "vary"} & texts.keys():
         return "a total"
-    text, *others = texts.values()
-    is_name = table.name in ("Stores", "Suppliers")
-    is_note = (len(text.split()) > 3 and not is_name) or text.endswith(":") or text[0] in "#*(`"
+    # A store or a supplier may have a long name, and nothing else in its row.
+    is_wordy = (len(text.split()) > 3 or text[0] == "#") and len(declared.known_by) != 1
+    is_note = is_wordy or text.endswith(":") or text[0] in "*(`"
     return "a note" if is_note and not others and not cells.is_error(text) else ""

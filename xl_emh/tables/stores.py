@@ -10,9 +10,9 @@ from xl_emh.model.line import Array, Flags
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.kept import ProductColumn
-from xl_emh.tables.side_table import flags_of, numbers_of, side_table, text_of
+from xl_emh.tables.side_table import side_table
 from xl_emh.tables.values import cells
-from xl_emh.tables.values.labels import check_labels, check_unique, group_key
+from xl_emh.tables.values.labels import group_key
 from xl_emh.wording import listed, shortened
 
 _ONLINE = re.compile(r"web.*|online|e-?com.*|internet|digital")
@@ -34,16 +34,13 @@ class Stores:
 
 def read_stores(grid: Grid, findings: Findings) -> Stores | None:
     """None if the table has no rows."""
-    if (table := side_table(grid, "Stores", findings)) is None:
+    if (rows := side_table(grid, "Stores", findings)) is None:
         return None
-    names = table.columns["store"].texts()
-    check_labels(table, "store", findings, needed=True)
-    check_unique(table, list(map(group_key, names)), findings)
-    grades = tuple(text_of(table, "grade", entry) for entry in range(len(table)))
-    warehouse = flags_of(table, "warehouse", findings)
+    rows.check_unique("store", rows.keys("store"), "Give each store one row.")
+    warehouse = rows.flags("warehouse")
     if warehouse.all():
-        findings.fault(f"{table.title}: every row is a warehouse. Add the stores that sell.")
-    return Stores(names, grades, numbers_of(table, "share", findings), warehouse)
+        findings.fault(f"{rows.table.title}: every row is a warehouse. Add the stores that sell.")
+    return Stores(rows.texts("store"), rows.texts("grade"), rows.numbers("share"), warehouse)
 
 
 def carried_in(

@@ -5,18 +5,16 @@ from xl_emh.tables.grid import Grid
 from xl_emh.tables.kept import ProductColumn, own_columns
 from xl_emh.tables.side_table import side_table
 from xl_emh.tables.values import cells
-from xl_emh.tables.values.labels import check_labels
 
 
 def read_suppliers(
     grid: Grid, findings: Findings
 ) -> tuple[tuple[str, ...], dict[str, ProductColumn]]:
     """The supplier of each row, and her other columns by header. A supplier may have several."""
-    if (table := side_table(grid, "Suppliers", findings)) is None:
+    if (rows := side_table(grid, "Suppliers", findings)) is None:
         return (), {}
-    names = table.columns["supplier"].texts()
-    check_labels(table, "supplier", findings, needed=True)
-    columns = own_columns(table, set())
+    names = rows.texts("supplier")
+    columns = own_columns(rows.table, set())
     for column in columns.values():
         for entry, text in enumerate(column.texts):
             if cells.is_error(text):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +10,14 @@ import numpy as np
 from xl_emh.model.line import Array, Index
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.layout.table import Table
+from xl_emh.tables.kept import if_sound
 from xl_emh.tables.schema.columns import MOST_WEEKS
-from xl_emh.tables.side_table import numbers_of, side_table, text_of
+from xl_emh.tables.side_table import Rows, side_table
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.labels import group_key
 from xl_emh.wording import listed, shortened
 
-WEEK = re.compile(r"(?i)(?:w|wk|week)?\W?0*([1-9]\d{0,2})(?:[.,]0+)?")
+WEEK = re.compile(r"(?i)(?:(?:w|wk|week)\W?)?0*([1-9]\d{0,2})(?:[.,]0+)?")
 
 
 class Calendar(NamedTuple):
@@ -38,102 +39,80 @@ def read_calendar(
     grid: Grid, nests: Sequence[str], findings: Findings, marks: set[str] | None = None
 ) -> Calendar:
     faults = len(findings.faults)
-    if (table := side_table(grid, "Weeks", findings)) is None:
+    if (rows := side_table(grid, "Weeks", findings)) is None:
         return Calendar()
-    week = _week_numbers(table, findings)
-    share = numbers_of(table, "share", findings, marks)
+    week = _week_numbers(rows)
+    share = rows.numbers("share", marks)
     phased = ~np.isnan(share)
-    discount = _discounts(table, findings, needed=not phased.any())
-    if np.isnan(discount).all() or phased.any():
-        findings.fault_each(
-            ~phased & np.isnan(discount),
-            lambda entry: f"{table.at('share', entry)} is blank. Type a share, or delete the row.",
-        )
+    # Beside shares, a column of that name may be a note of her own.
+    discount = if_sound(
+        lambda trial: replace(rows, findings=trial).numbers("discount"),
+        findings,
+        needed=not phased.any(),
+    )
+    discount = np.full(len(rows), np.nan) if discount is None else discount
+    if phased.any():
+        blank = ~phased & np.isnan(discount)
+        rows.refuse("share", blank, "is blank. Type a share, or delete the row.")
+    if len(findings.faults) == faults:
+        keys = list(zip(rows.keys("nest"), week.tolist(), strict=True))
+        rows.check_unique("week", keys, "Give each week one row for each group.")
     if len(findings.faults) > faults:
         return Calendar()
-    curves = _curves(table, week, share, findings)
-    promotions = _curves(table, week, discount, findings)
-    _check_nests(table, nests, findings)
+    known = {"", *map(group_key, nests)}
+    strays = [name for name in dict.fromkeys(rows.texts("nest")) if group_key(name) not in known]
+    if strays and any(nests):
+        names = listed(map(shortened, strays))
+        findings.warn(f"{rows.table.title}: no product is in {names}. Check the spelling.")
     return Calendar(
-        _shares(table, week[phased], curves, nests, findings) if curves else None,
-        _promotions(promotions, nests) if np.nansum(discount) else None,
+        _shares(rows, week, share, nests) if phased.any() else None,
+        _promotions(_curves(rows, week, discount), nests) if np.nansum(discount) else None,
         len(set(week.tolist())) == week.max(),
     )
 
 
-def _week_numbers(table: Table, findings: Findings) -> Index:
-    texts = table.columns["week"].texts()
+def _week_numbers(rows: Rows) -> Index:
+    texts = rows.texts("week")
     week = np.array([int(found[1]) if (found := WEEK.fullmatch(t)) else 0 for t in texts], np.intp)
     remedy = f"Number the season's weeks from 1, up to {MOST_WEEKS}."
-    findings.fault_each(
+    rows.findings.fault_each(
         (week < 1) | (week > MOST_WEEKS),
-        lambda entry: f"{table.at('week', entry)} {cells.unreadable(texts[entry], remedy)}",
+        lambda entry: f"{rows.table.at('week', entry)} {cells.unreadable(texts[entry], remedy)}",
     )
     return week
 
 
-def _discounts(table: Table, findings: Findings, needed: bool) -> Array:
-    """Beside shares, a column of that name may be a note of her own, which stops nothing."""
-    trial = findings if needed else Findings()
-    discount = numbers_of(table, "discount", trial)
-    if needed or not trial.faults:
-        return discount
-    findings.warn(f"{trial.faults[0]} Until then no promotion is planned.")
-    return np.full(len(table), np.nan)
-
-
-def _curves(table: Table, week: Index, values: Array, findings: Findings) -> dict[str, Array]:
+def _curves(rows: Rows, week: Index, values: Array) -> dict[str, Array]:
     """The values of each group by week, NaN where it gives none."""
     curves: dict[str, Array] = {}
-    seen: dict[tuple[str, int], int] = {}
-    for entry in np.flatnonzero(~np.isnan(values)).tolist():
-        key = group_key(text_of(table, "nest", entry))
-        if (first := seen.setdefault((key, week[entry]), entry)) != entry:
-            findings.fault(
-                f"{table.at('week', entry)} is a duplicate of {table.row_list([first])}. "
-                "Give each week one row for each group."
-            )
-        curves.setdefault(key, np.full(week.max(), np.nan))[week[entry] - 1] = values[entry]
+    for key, at, value in zip(rows.keys("nest"), week - 1, values, strict=True):
+        if not np.isnan(value):
+            curves.setdefault(key, np.full(week.max(), np.nan))[at] = value
     return curves
 
 
-def _check_nests(table: Table, nests: Sequence[str], findings: Findings) -> None:
-    keys = {"", *map(group_key, nests)}
-    typed = dict.fromkeys(text_of(table, "nest", entry) for entry in range(len(table)))
-    if any(nests) and (names := [shortened(name) for name in typed if group_key(name) not in keys]):
-        findings.warn(f"{table.title}: no product is in {listed(names)}. Check the spelling.")
-
-
-def _shares(
-    table: Table, weeks: Index, curves: dict[str, Array], nests: Sequence[str], findings: Findings
-) -> Array | None:
+def _shares(rows: Rows, week: Index, share: Array, nests: Sequence[str]) -> Array | None:
     """A nest with no rows takes those with no nest, or else the average of the others."""
-    curves = {key: np.nan_to_num(curve[: weeks.max()]) for key, curve in curves.items()}
-    if weeks.min() > 1:
-        findings.fault(
-            f"{table.title}: the first week is {weeks.min()}. Number the season's weeks from 1."
-        )
+    title, warn = rows.table.title, rows.findings.warn
+    given = week[~np.isnan(share)]
+    curves = {k: np.nan_to_num(c[: given.max()]) for k, c in _curves(rows, week, share).items()}
+    if given.min() > 1:
+        ending = f"is {given.min()}, and is the first. Number the season's weeks from 1."
+        rows.refuse("week", [week.tolist().index(given.min())], ending)
         return None
-    if idle := [key for key, curve in curves.items() if not curve.any()]:
-        entry = next(
-            at for at in range(len(table)) if group_key(text_of(table, "nest", at)) == idle[0]
-        )
-        findings.fault(f"{table.at('share', entry)} is 0, as in all its weeks. Give shares.")
+    if idle := [rows.keys("nest").index(key) for key, curve in curves.items() if not curve.any()]:
+        rows.refuse("share", idle, "is 0, as in all its weeks. Give shares.")
         return None
-    if missing := sorted(set(range(1, weeks.max())) - set(weeks.tolist())):
-        findings.warn(
-            f"{table.title} has no row for week {listed(missing)}, so nothing sells then."
-        )
+    if missing := sorted(set(range(1, given.max())) - set(given.tolist())):
+        warn(f"{title} has no share for week {listed(missing)}, so nothing sells then.")
     if all(map(_is_cumulative, curves.values())):
-        findings.warn(f"{table.title}: share rises to 100%, so it was read as a running total.")
+        warn(f"{title}: the share rises to 100%, so it was read as a running total.")
         curves = {key: np.diff(np.maximum.accumulate(c), prepend=0) for key, c in curves.items()}
     curves = {key: curve / curve.sum() for key, curve in curves.items()}
     others = curves.get("", np.mean(list(curves.values()), axis=0))
     lacking = [shortened(nest) for nest in nests if group_key(nest) not in curves]
     if lacking and "" not in curves and any(nests):
-        findings.warn(
-            f"{table.title} has no rows for {listed(lacking)}, so the others' average is used."
-        )
+        warn(f"{title} has no rows for {listed(lacking)}, so the others' average is used.")
     return np.array([curves.get(group_key(nest), others) for nest in nests])
 
 

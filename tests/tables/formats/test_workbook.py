@@ -91,7 +91,7 @@ def test_of_unnamed_excel_tables_the_fitting_one_is_read_and_the_rest_are_report
         book["Sheet1"].add_table(Table(displayName=name, ref=ref))
     inputs = read_inputs(save(book, path))
     assert_is_the_line(inputs)
-    assert warned(inputs, "Did not read the Excel Table Table1")
+    assert warned(inputs, "Did not read Table1 in line.xlsx")
 
 
 def test_plain_sheets_are_found_by_name(path):
@@ -106,7 +106,7 @@ def test_plain_sheets_are_found_by_their_headers_and_the_rest_are_reported(path)
     book["Old"].sheet_state = "hidden"
     inputs = read_inputs(save(book, path))
     assert_is_the_line(inputs)
-    assert warned(inputs, 'Did not read the sheets "Notes", "Sales" and "Old"')
+    assert warned(inputs, 'Did not read "Notes", "Sales" and "Old"')
 
 
 def test_two_sheets_that_could_be_the_line_list_are_named(path):

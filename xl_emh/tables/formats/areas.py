@@ -58,11 +58,12 @@ def grown(sheet: Sheet, entry: SheetEntry, name: str, table: str) -> tuple[Area,
     return Area(left, top, right, bottom), notes
 
 
-def grid_of(sheet: Sheet, name: str, area: Area, notes: list[str]) -> Grid:
+def grid_of(sheet: Sheet, name: str, table: str, area: Area, notes: list[str]) -> Grid:
     left, top, right, bottom = area
     if merged := _unmerge(sheet, area):
         notes.append(f'On sheet "{name}", the merged cells {listed(merged, 4)} count for each row.')
-    if hidden := [row for row in sheet.hidden if top <= row <= bottom]:
+    # The rarer settings are folded away.
+    if table != "Settings" and (hidden := [row for row in sheet.hidden if top <= row <= bottom]):
         notes.append(
             f'On sheet "{name}", hidden or filtered rows were read too: {row_list(hidden)}. '
             "Delete any that do not belong."

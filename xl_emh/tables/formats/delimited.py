@@ -1,14 +1,14 @@
 """Text files: their encoding, their separator and their rows."""
 
-import codecs
 import csv
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
-from itertools import islice
+from itertools import filterfalse, islice
 from pathlib import Path
 from typing import TextIO
+
+from charset_normalizer import from_bytes
 
 from xl_emh.errors import InputError
 from xl_emh.files import unguarded
@@ -17,15 +17,10 @@ from xl_emh.tables.layout.names import NAMES
 from xl_emh.tables.schema import capacity
 from xl_emh.tables.values.numerals import numeral
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 _SEPARATORS = ",;\t|"
 _LONGEST_LINE = capacity.MB
-_BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")
 _has_words = re.compile(r'[^\s,;|"]').search
 _GUARDED = re.compile(r"""^="(.*)"$""")
 
@@ -38,7 +33,7 @@ class TextFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.encoding = _encoding(path)
+        self.encoding = encoding_of(_sample(path))
         self.notes: tuple[str, ...] = ()
         if self.encoding == "cp1252":
             self.notes = (
@@ -47,6 +42,10 @@ class TextFile:
             )
         with self._open() as file:
             sample = list(islice(filter(_has_words, self._lines(file)), capacity.HEADER_DEPTH + 10))
+        if len(_BINARY.findall(start := "".join(sample)[:4096])) > 2 + len(start) / 50:
+            raise InputError(
+                f"{path.name} is neither a workbook nor a CSV file. Save the table as .xlsx or CSV."
+            )
         declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', sample[0], re.I) if sample else None
         self._declared = declared is not None and declared[1] in _SEPARATORS
         if declared and self._declared:
@@ -153,44 +152,24 @@ def read_text_file(path: Path, limit: capacity.Limit) -> Grid:
     return Grid(rows, 1, 1, path.name, file.separator, file.notes, numbers)
 
 
-def decoded(content: bytes, charset: str | None = None) -> str:
-    """Text in the encoding that its mark shows, else UTF-8 if it is that, else as it declares."""
-    marked = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
-    if marked:
-        return content.decode(marked, "replace")
-    # Pages that declare Latin-1 mean Windows' superset of it.
-    declared = [charset] if charset and not re.search("8859-1$|latin|utf", charset.lower()) else []
-    for encoding in ("utf-8-sig", *declared):
-        with suppress(UnicodeError, LookupError):
-            return content.decode(encoding)
-    return content.decode("cp1252", "replace")
+def encoding_of(content: bytes) -> str:
+    """Tables are too unlike prose for the library's usual threshold, or its ranking of UTF-8."""
+    matches = from_bytes(content, cp_isolation=_ENCODINGS, threshold=2)
+    best = min(
+        matches, key=lambda m: not (m.encoding == "utf_8" and m.multi_byte_usage), default=None
+    )
+    name = best.encoding if best else "utf_8"
+    return {"utf_8": "utf_8_sig", "latin_1": "cp1252"}.get(name, name)
 
 
-def _encoding(path: Path) -> str:
+def _sample(path: Path) -> bytes:
+    """The start of a file of wide characters, or else its first lines that are not plain ASCII."""
     with path.open("rb") as file:
-        start = file.read(4096)
-        for mark, encoding in _MARKS:
-            if start.startswith(mark):
-                return encoding
-        if start[1::2].count(0) > len(start) / 4 > start[::2].count(0):
-            return "utf-16-le"
-        if start[::2].count(0) > len(start) / 4 > start[1::2].count(0):
-            return "utf-16-be"
-        if len(_BINARY.findall(start)) > 2 + len(start) / 50:
-            raise InputError(
-                f"{path.name} is neither a workbook nor a CSV file. Save the table as .xlsx or CSV."
-            )
-        if start.startswith(codecs.BOM_UTF8):
-            return "utf-8-sig"
+        if b"\0" in (start := file.read(2**16))[:64]:
+            return start
         file.seek(0)
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        try:
-            while block := file.read(capacity.MB):
-                decoder.decode(block)
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError:
-            return "cp1252"
-    return "utf-8"
+        blocks = iter(lambda: file.read(2**18) + file.readline(_LONGEST_LINE), b"")
+        return next(filterfalse(bytes.isascii, blocks), b"")
 
 
 def _fit(sample: list[str], separator: str) -> tuple[int, int]:

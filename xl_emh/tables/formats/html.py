@@ -11,12 +11,11 @@ from typing import Any
 
 from xl_emh.errors import InputError
 from xl_emh.tables.formats.book import Area, LoadedBook, Sheet, stored_number
-from xl_emh.tables.formats.delimited import decoded
+from xl_emh.tables.formats.delimited import encoding_of
 from xl_emh.tables.schema import capacity
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.numerals import Percent, numeral
 
-_CHARSET = re.compile(rb"""charset=["']?([\w-]+)""", re.IGNORECASE)
 _UNSEEN = re.compile(r"display\s*:\s*none", re.IGNORECASE)
 _BREAKS = ("br", "p", "div", "li")
 Attributes = dict[str, str]
@@ -28,7 +27,9 @@ class HtmlBook(LoadedBook):
     def __init__(self, path: Path, limit: capacity.Limit, archived: bool) -> None:
         super().__init__(path.name)
         content = path.read_bytes()
-        for text in _pages(content) if archived else [_text(content, None)]:
+        for text in (
+            _pages(content) if archived else [content.decode(encoding_of(content), "replace")]
+        ):
             page = _Page(path.name, limit)
             page.feed(text)
             page.close()
@@ -45,12 +46,7 @@ def _pages(content: bytes) -> Iterator[str]:
     for part in message_from_bytes(content.removeprefix(codecs.BOM_UTF8).lstrip()).walk():
         page = part.get_payload(decode=True)
         if part.get_content_type() == "text/html" and isinstance(page, bytes):
-            yield _text(page, part.get_content_charset())
-
-
-def _text(content: bytes, charset: str | None) -> str:
-    declared = _CHARSET.search(content[:4096])
-    return decoded(content, charset or (declared[1].decode() if declared else None))
+            yield page.decode(encoding_of(page), "replace")
 
 
 @dataclass

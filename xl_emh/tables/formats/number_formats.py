@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable
 from datetime import datetime
+from fractions import Fraction
 from functools import lru_cache, partial
+from math import isclose
 from typing import Any
 
 from openpyxl.styles.numbers import is_date_format
@@ -26,6 +28,8 @@ def formatter(code: str, epoch: datetime) -> Formatter | None:
     """
     if re.fullmatch("00+", code):
         return lambda value: f"{value:0{len(code)}.0f}" if _is_code(value) else value
+    if fraction := re.search(r"\?/(\?+|[1-9]\d*)", _LITERALS.sub("", code)):
+        return partial(_as_fraction, fraction[1])
     if "%" in _LITERALS.sub("", code):
         return Percent
     if re.search(r"[0#],+(?![0#?,])", _LITERALS.sub("", code)) and not is_date_format(code):
@@ -45,6 +49,14 @@ def formatter(code: str, epoch: datetime) -> Formatter | None:
 
 def _is_code(value: float) -> bool:
     return value >= 0 and value.is_integer()
+
+
+def _as_fraction(under: str, value: float) -> float:
+    """A size such as 6 7/8. `under` is the denominator, or a ? for each of its digits."""
+    most = int(under) if under.isdecimal() else 10 ** len(under) - 1
+    whole, part = divmod(Fraction(value).limit_denominator(most), 1)
+    shown = f"{whole} {part}".removeprefix("0 ")
+    return Shaped(value, shown) if part and value > 0 and isclose(whole + part, value) else value
 
 
 def _with_zeros(layout: str, value: float) -> float:

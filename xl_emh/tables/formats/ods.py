@@ -103,7 +103,8 @@ def _value(cell: Element) -> Any:
         is_code = (
             value.is_integer() and not numeral(shown) and f"{value:.0f}" in re.sub(r"\D", "", shown)
         )
-        return Shaped(value, shown) if is_code else value
+        is_fraction = re.fullmatch(r"(?:\d+ +)?\d+/\d+", shown.strip())
+        return Shaped(value, shown) if is_code or is_fraction else value
     if kind == "date":
         return iso_date(cell.get(f"{_OFFICE}date-value") or shown)
     if kind == "boolean":

@@ -42,5 +42,6 @@ HEADER_DEPTH = 50  # filled rows that may stand above a header
 
 
 def of(table: str) -> Limit:
-    """Sizes may be pasted as raw sales."""
-    return HISTORY if TABLES[table].role == "sales" or table == "Sizes" else LINE_LIST
+    """Sizes may be pasted as raw sales, and a sheet named Stores may hold her sales by store."""
+    is_long = TABLES[table].role == "sales" or table in ("Sizes", "Stores")
+    return HISTORY if is_long else LINE_LIST

@@ -321,7 +321,7 @@ WEEKS = by_name(
     replace(_SHARE, needed=()),
     Field(
         "discount", "Discount", "A promotion planned for that week, such as 20%.", "share",
-        low=0, high=1, open_high=True, loose_synonyms=("promotion", "promo", "% off"),
+        low=0, high=1, open_high=True, loose_synonyms=("promotion", "promo"),
     ),
 )  # fmt: skip
 
@@ -345,7 +345,10 @@ SUPPLIERS = by_name(
 SIZES = by_name(
     replace(_SIZE_CURVE, help="Its name, as in Products.", synonyms=("curve",), needed=FORMS),
     Field("size", "Size", "One size. Orders list them in this order.", "text", needed=FORMS),
-    _SHARE,
+    replace(
+        _SHARE, help="Its share of demand, or its units sold.",
+        loose_synonyms=(*_SHARE.loose_synonyms, "units", "units sold", "sales units", "qty"),
+    ),
     Field(
         "ratio", "Ratio", "Its units in one ratio pack. Blank means packs of one size.",
         "whole", low=0, loose_synonyms=("pack ratio",),

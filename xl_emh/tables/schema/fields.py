@@ -86,7 +86,7 @@ _NOUNS = {
     "text": "text",
     "flag": "yes or no",
     "period": "a date, or a week or month",
-    "date": "a date",
+    "date": "a date, such as 3 Aug 2026",
     "prices": "a list of numbers",
     "steps": "a list of shares",
     "whole": "a whole number",

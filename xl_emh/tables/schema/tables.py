@@ -1,6 +1,6 @@
 """Every table, declared once. Its names, its reading, its sheet and its docs derive from this."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -17,9 +17,9 @@ Role = Literal["line", "settings", "beside", "apart", "sales"]
 class Declaration:
     """One table. A sheet, a file or an Excel Table holds it under `name` or one of `synonyms`.
 
-    A header is this table's if it names a column from each group in `known_by`. A value of
-    `named_once` may stand once for the rows under it. `across` is the column whose values may run
-    across the page, and what the cells under them then hold.
+    A header is this table's if it names a column from each group in `known_by`. No cell of
+    a `filled` column may be blank. A value of `named_once` may stand once for the rows under it.
+    `across` is the column whose values may run across the page, and what stands under them.
     """
 
     name: str
@@ -28,8 +28,12 @@ class Declaration:
     fields: Mapping[str, Field]
     synonyms: tuple[str, ...] = ()
     known_by: tuple[tuple[str, ...], ...] = ()
+    filled: tuple[str, ...] = ()
     named_once: str = ""
     across: tuple[str, str] | None = None
+
+    def is_known_by(self, names: Collection[str]) -> bool:
+        return bool(self.known_by) and all(set(group) & set(names) for group in self.known_by)
 
 
 _DECLARATIONS = (
@@ -37,10 +41,11 @@ _DECLARATIONS = (
         "Products", "line", "A row for each product that you could carry.",
         # mu2 belongs to a group, but one flat table must be able to hold it.
         columns.BY_PRODUCT | {"mu2": columns.MU2}, synonyms=("product", "line list"),
+        known_by=(("nest",), ("alpha", "price"), ("alpha", "units")),
     ),
     Declaration(
         "Costs", "line", "A row for each product, unless these columns stand in Products.",
-        columns.COSTS | columns.FITTED, synonyms=("cost",),
+        columns.COSTS | columns.FITTED, synonyms=("cost",), known_by=(("product",), ("cost",)),
     ),
     Declaration(
         "Nests", "line", "A row for each group that needs something of its own.",
@@ -61,15 +66,16 @@ _DECLARATIONS = (
     ),
     Declaration(
         "Stores", "beside", "A row for each store, web shop or warehouse.",
-        columns.STORES, synonyms=("store list",), known_by=(("store",),),
+        columns.STORES, synonyms=("store list",), known_by=(("store",),), filled=("store",),
     ),
     Declaration(
         "Sizes", "apart", "A row for each size of each curve that splits an order.",
-        columns.SIZES, synonyms=("size curves",), named_once="size_curve", across=("size", "share"),
+        columns.SIZES, synonyms=("size curves",), filled=("size_curve", "size"),
+        named_once="size_curve", across=("size", "share"),
     ),
     Declaration(
         "Suppliers", "apart", "A row for each supplier. Your other columns head its order.",
-        columns.SUPPLIERS, known_by=(("supplier",),),
+        columns.SUPPLIERS, known_by=(("supplier",),), filled=("supplier",),
     ),
     Declaration(
         "Scenarios", "apart", "A row for each change that a scenario makes.", columns.SCENARIOS,
@@ -77,11 +83,12 @@ _DECLARATIONS = (
     Declaration(
         "History", "sales", "A row for each period, store and product that was on sale.",
         sales.HISTORY | {"style": columns.PRODUCTS["style"]}, synonyms=("sales history",),
-        across=("period", "units"),
+        known_by=(("period",), ("price", "takings"), ("units",)), across=("period", "units"),
     ),
     Declaration(
         "Actuals", "sales", "This season's sales so far, with the columns of History.",
         sales.ACTUALS | {"style": columns.PRODUCTS["style"]}, across=("period", "units"),
+        known_by=(("period",), ("product",), ("units",)),
     ),
     Declaration("StoreSales", "sales", "Last year's sales by store.", sales.ACTUALS),
     Declaration("StoreStock", "sales", "What each store holds now.", sales.ACTUALS),
