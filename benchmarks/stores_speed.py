@@ -19,7 +19,7 @@ def main() -> None:
 def _rows() -> Iterator[list[object]]:
     base: dict[str, tuple[float, float]] = {}
     for stores in (40, 400):
-        world = World(150, stores, sizes=6, weeks=4, units=25 * stores, pack=6, display=6)
+        world = World(150, stores, sizes=6, units=25 * stores, pack=6, display=6)
         season = Season(world, seed=1)
         past = season.last_year.sum(axis=0, keepdims=True)
         history = season.table(past, past > 0, "old").drop(columns="Week")

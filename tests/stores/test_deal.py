@@ -12,7 +12,7 @@ from xl_emh.stores.deal import HANDLING, Demand, Outlook, Stock, deal
 def outlook_of(mean, regret=0.3, error=0.4):
     mean = np.array(mean, float)
     errors = np.full(mean.shape, error)
-    return Outlook(Demand(mean, errors), Demand(3 * mean, errors), regret)
+    return Outlook(Demand(mean, errors), Demand(3 * mean, errors), np.full(mean.shape[1], regret))
 
 
 def worth(outlook, most):
@@ -24,7 +24,9 @@ def worth(outlook, most):
         return np.pad(law.sf(np.arange(most)).cumsum(axis=-1), ((0, 0), (0, 0), (1, 0)))
 
     level = np.arange(most + 1)
-    return sold(outlook.soon) - outlook.regret * (level - sold(outlook.season)) - HANDLING * level
+    return (
+        sold(outlook.soon) - outlook.regret[0] * (level - sold(outlook.season)) - HANDLING * level
+    )
 
 
 def total(table, held):

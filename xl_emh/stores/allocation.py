@@ -167,7 +167,7 @@ def allocation_of(plan: Plan, table: Any, history: Any, actuals: Any, sizes: Any
     items, weights = chain.items, shares.weights * (carried | stores.warehouse)
     if counts is None:
         rows, planned = Rows.none(), np.zeros((len(inputs), 1))
-        before = position.opening(plan, curves, items, len(stores))
+        before = position.opening(plan, curves, items, len(stores), findings)
     else:
         item, timing = counts.item(curves, items), counts.timing(chain.forecast)
         _let_warehouse_sell(weights, counts)

@@ -29,22 +29,21 @@ class Demand:
     error: Array
 
     def reaches(self, store: Index, size: Index, level: Index) -> Array:
-        return tail_and_mass(self.mean[store, size], self.error[store, size], level - 1.0)[0]
+        below = (level - 1).astype(float)
+        return tail_and_mass(self.mean[store, size], self.error[store, size], below)[0]
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """`regret` is what a unit left over in a store costs, in sales, when the chain is short."""
+    """`regret` is what a unit of each size costs, in sales, if it is left over in a store."""
 
     soon: Demand
     season: Demand
-    regret: float
+    regret: Array
 
     def gain(self, store: Index, size: Index, level: Index) -> Array:
-        gain = self.soon.reaches(store, size, level) - HANDLING
-        if self.regret:
-            gain -= self.regret * (1 - self.season.reaches(store, size, level))
-        return gain
+        stranded = 1 - self.season.reaches(store, size, level)
+        return self.soon.reaches(store, size, level) - self.regret[size] * stranded - HANDLING
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,12 +113,14 @@ class _Dealer:
     def _on_curve(self, store: Index, size: Index, level: Index) -> Array:
         """The first of each size before any second, then in proportion (Sainte-Laguë).
 
-        A store's size only breaks ties, or the last stores would get the sizes that none wanted.
+        A store's size only breaks ties. Past the whole run, large and small stores take turns to
+        win them, or the smallest would be left with the sizes that none wanted.
         """
         by_store = self.rate.sum(axis=1)
         share = self.rate[store, size] / by_store[store]
-        tie_break = 1e-9 * by_store[store] / by_store.max()
-        return share / (2 * level - 1) + ((level == 1) & (share > 0)) + tie_break
+        turn = np.where(level == 1, 1, (-1) ** size)
+        tie_break = 1e-9 * turn * by_store[store] / by_store.max()
+        return 1 + share / (2 * level - 1) + ((level == 1) & (share > 0)) + tie_break
 
     def _in_packs(self, units: Index) -> Index:
         return -(-units.clip(0) // self.pack) * self.pack

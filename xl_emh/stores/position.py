@@ -11,12 +11,21 @@ from xl_emh.planning.plan import Plan
 from xl_emh.stores.counts import Counts, Timing
 from xl_emh.stores.sending import Position
 from xl_emh.suppliers.book import orders_by_size
+from xl_emh.tables.findings import Findings
 from xl_emh.tables.sizes import Curve
 from xl_emh.wording import named
 
 
-def opening(plan: Plan, curves: Sequence[Curve | None], items: Items, stores: int) -> Position:
+def opening(
+    plan: Plan, curves: Sequence[Curve | None], items: Items, stores: int, findings: Findings
+) -> Position:
     """The whole buy is in the warehouse."""
+    inputs = plan.case.inputs
+    if (held := plan.case.problem.line.on_hand >= 1).any():
+        findings.warn(
+            f"The {inputs.label('on_hand')} of {named(inputs.products, held)} is taken to be in "
+            "the warehouse. If stores hold some, give each store's stock, as for a top-up."
+        )
     warehouse = _bought(plan, curves, items, np.inf)
     empty = np.zeros((len(warehouse), stores), np.intp)
     return Position(0, empty, warehouse.astype(np.intp), np.ones(len(curves), bool))
@@ -82,6 +91,11 @@ def _remark(plan: Plan, counts: Counts, left: Array) -> None:
         "The warehouse is taken to hold the plan's first orders, less sales and the stores' "
         "stock. After a repeat or a different buy, add its count, with Warehouse as the store."
     )
+    if (absent := (left > 0) & (counts.by_product(np.ones(len(counts.sales))) == 0)).any():
+        counts.findings.warn(
+            f"Your sales and stock have no row for {named(plan.case.inputs.products, absent)}, so "
+            "no store is taken to have had any. If some have, add their rows."
+        )
     if (left < 0).any():
         counts.findings.warn(
             f"The stores have sold or hold more of {named(plan.case.inputs.products, left < 0)} "

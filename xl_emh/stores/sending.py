@@ -73,24 +73,29 @@ def to_send(chain: Chain, mix: Mix, planned: Array, now: Position) -> Delivery:
     covered = np.arange(ahead.shape[1]) < launch[:, None] + chain.cycle + LEAD_WEEKS
     soon = (ahead * covered).sum(axis=1)
     season = soon + (ahead * ~covered).sum(axis=1) * chain.kept
-    supply = items.total(now.stores.sum(axis=1) + now.warehouse)
-    sells_out = tail_and_mass(season, np.sqrt(level_variance), supply)[0]
     send = np.zeros_like(now.stores)
     for j in np.flatnonzero(items.total(now.warehouse) * soon).tolist():
         its = np.flatnonzero(items.product == j)
+        held, pack = now.stores[its].T, int(chain.pack[j])
+        stock = Stock(held, now.warehouse[its], chain.display[j], pack, chain.ratios[j])
         share = np.outer(mix.stores[j], mix.sizes[its])
-        spread = np.outer(1 + mix.store_variance[j], 1 + mix.size_variance[its])
-        variance = spread * (1 + level_variance[j]) - 1
+        by_size = (1 + level_variance[j]) * (1 + mix.size_variance[its])
+        variance = np.outer(1 + mix.store_variance[j], by_size) - 1
         outlook = Outlook(
             soon=_demand(soon[j] * share, variance + _WEEK_SCATTER**2, mix.dispersion),
             season=_demand(season[j] * share, variance, mix.dispersion),
-            regret=(_LEAST_REGRET + sells_out[j]) * (season[j] > soon[j]),
+            # With no later delivery, there is nothing to keep a unit for.
+            regret=_regret(season[j] * share, by_size - 1, stock) * (season[j] > soon[j]),
         )
-        held, pack = now.stores[its].T, int(chain.pack[j])
-        stock = Stock(held, now.warehouse[its], chain.display[j], pack, chain.ratios[j])
         send[its] = deal(outlook, stock, bool(now.first[j])).T
     weekly = ratio(soon, (covered & (ahead > 0)).sum(axis=1))[:, None] * mix.stores
     return Delivery(send, weekly[items.product] * mix.sizes[:, None], now.week + launch + 1)
+
+
+def _regret(demand: Array, variance: Array, stock: Stock) -> Array:
+    """By size: the chance of selling out, not counting stock that is stranded already."""
+    supply = stock.warehouse + np.minimum(stock.stores, demand).sum(axis=0)
+    return _LEAST_REGRET + tail_and_mass(demand.sum(axis=0), np.sqrt(variance), supply)[0]
 
 
 def _levels(chain: Chain, mix: Mix, forecast: Array) -> tuple[Array, Array]:

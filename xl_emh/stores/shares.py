@@ -51,8 +51,8 @@ def store_shares(
         )
     elif not (known | typed).any():
         findings.warn(
-            "Every store is taken to be the same size. Give last year's sales by store, or type "
-            "each one's Share on Stores."
+            "Until they have sold something, all stores are taken to be the same size. Give last "
+            "year's sales by store, or type each one's Share on Stores."
         )
     return Shares(weights, _GUESSED * (new & ~typed), dispersion)
 

@@ -95,7 +95,8 @@ class _Details:
                 del self.columns[header]
                 findings.warn(
                     f"Suppliers: {shortened(header)} looks like your own cost or margin, so it was "
-                    f'left off the orders. To send it, add --send-anyway "{shortened(header)}".'
+                    f"left off the orders. To send it, change its heading or add "
+                    f'--send-anyway "{shortened(header)}".'
                 )
         unlisted = [name for name in book.suppliers if name and group_key(name) not in self.rows]
         if names and unlisted:

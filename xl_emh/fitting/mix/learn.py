@@ -26,7 +26,7 @@ class Items:
     size: Index
     group: Index
 
-    def total(self, values: Array) -> Array:
+    def total(self, values: Array | Index) -> Array:
         """From items to products, along the first axis."""
         sums = np.zeros((len(self.group), *values.shape[1:]))
         np.add.at(sums, self.product, values)

@@ -48,10 +48,10 @@ def write_stores_page(layout: Layout, sizes: Cells) -> None:
     past = past.at(SHEET, whole.last + 2)
     blurb = "Paste here, with your own headings: totals by store and product, or every week."
     beside = write_sales(layout, whole, past, "Last year by store", blurb)
-    headings = ["Store", "Product", "Size", "Sold to date", "Stock"]
+    headings = ["Store", "Product", "Sold to date", "Stock"]
     now = sales_table("StoreStock", layout.tables, headings, _STOCK_ROWS, _PASTED_COLUMNS)
     now = now.at(SHEET, beside.last + 2)
-    blurb = "For a top-up, paste each store's sales so far and its stock. Include the warehouse."
+    blurb = "For a top-up, paste sales so far and stock, by size if you can. Include the warehouse."
     write_sales(layout, beside, now, "Sales and stock now", blurb)
     look = style.LINK | {"align": "right"}
     target = page.address(HEADER_ROW, now.right)
