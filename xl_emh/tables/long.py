@@ -88,7 +88,7 @@ def open_long(
         by=tuple(cells.text(typed[at]) for at in keys),
         keys=tuple(keys),
         settings=settings,
-        warnings=list(findings.unique_warnings()),
+        warnings=[*findings.unique_warnings(), *findings.statement()],
     )
     return layout, _keyed(path, chain(sample[start:], stream), layout, rows[top], product)
 

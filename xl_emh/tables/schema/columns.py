@@ -92,7 +92,7 @@ PRODUCTS = by_name(
         forms=("planner",), needed=("planner",), common=True,
     ),
     Field(
-        "carry", "Carry", "must keeps the product in, never keeps it out, blank leaves it open.",
+        "carry", "Carry", "Must keeps the product in, never keeps it out, blank leaves it open.",
         "choice", choices=("must", "never"), common=True,
     ),
     replace(FORECAST_ERROR, common=True),

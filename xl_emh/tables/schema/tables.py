@@ -86,12 +86,12 @@ _DECLARATIONS = (
         known_by=(("period",), ("price", "takings"), ("units",)), across=("period", "units"),
     ),
     Declaration(
-        "Actuals", "sales", "This season's sales so far, with the columns of History.",
+        "Actuals", "sales", "This season's sales: as History, but no price is needed.",
         sales.ACTUALS | {"style": columns.PRODUCTS["style"]}, across=("period", "units"),
         known_by=(("period",), ("product",), ("units",)),
     ),
-    Declaration("StoreSales", "sales", "Last year's sales by store.", sales.ACTUALS),
-    Declaration("StoreStock", "sales", "What each store holds now.", sales.ACTUALS),
+    Declaration("StoreSales", "sales", "Last year's sales, by store.", sales.ACTUALS),
+    Declaration("StoreStock", "sales", "Each store's stock of each product.", sales.ACTUALS),
 )  # fmt: skip
 
 TABLES = {table.name: table for table in _DECLARATIONS}
