@@ -196,3 +196,14 @@ def test_the_formula_gives_the_same_rows_and_a_grid_that_adds_up(plan):
     assert tee[2:5] == [1000, sum(tee[6:]), 1000 - sum(tee[6:])]
     assert everything[2:4] == [1240, table.send.sum()]
     assert ask("summary")[0] == [table.attrs["verdict"]]
+
+
+def test_a_count_of_the_warehouse_alone_gives_a_first_allocation_of_what_came(plan):
+    table = xl_emh.allocate(plan, history=HISTORY, actuals=snapshot(("Warehouse", 0, 16)))
+    assert sent(table, "tee") == {"Leeds": 4, "York": 4, "Hull": 4, "Ely": 4}
+    assert table.attrs["verdict"].startswith("The first allocation")
+
+
+def test_a_product_bought_with_no_forecast_still_goes_on_display():
+    plan = xl_emh.solve(LINE.assign(units=[0, 900]), stores=STORES, season_length=10)
+    assert min(sent(xl_emh.allocate(plan), "coat").values()) >= 6

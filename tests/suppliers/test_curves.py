@@ -64,3 +64,10 @@ def test_every_store_with_a_display_can_have_every_size():
     line = LINE[:1].assign(units=120, set_order=120, **{"Display min": 4})
     rows = xl_emh.orders(xl_emh.solve(line, stores=stores), SALES)
     assert rows.order.tolist() == [30, 30, 60]
+
+
+def test_a_wholly_new_range_follows_its_groups_or_is_said_to_stay_whole():
+    line = LINE.assign(product=[*"abc"], nest=["tops", "dresses", "shoes"])
+    rows = xl_emh.orders(xl_emh.solve(line), SALES.drop(columns="Size curve"))
+    assert rows["size"].tolist() == [*"SMLSML", ""]
+    assert "No sales by size speak for c," in " ".join(rows.attrs["notes"])

@@ -55,8 +55,11 @@ class Allocation:
     chain: Chain
     before: Position
     delivery: Delivery
-    top_up: bool
     cautions: tuple[str, ...]
+
+    @property
+    def top_up(self) -> bool:
+        return not self.before.first.all()
 
     @cached_property
     def send(self) -> Index:
@@ -178,8 +181,7 @@ def allocation_of(plan: Plan, table: Any, history: Any, actuals: Any, sizes: Any
     mix = learn(rows, items, Belief(weights, curve, shares.doubt, dispersion=shares.dispersion))
     delivery = to_send(chain, mix, planned, before)
     cautions = findings.unique_warnings()
-    top_up = counts is not None
-    return Allocation(inputs, stores, carried, curves, chain, before, delivery, top_up, cautions)
+    return Allocation(inputs, stores, carried, curves, chain, before, delivery, cautions)
 
 
 def _stores(inputs: Inputs, table: Any, findings: Findings) -> tuple[Stores, Flags]:
@@ -247,6 +249,8 @@ def _forecast(plan: Plan, findings: Findings) -> Array:
     inputs, decision, calendar = plan.case.inputs, plan.solution.decision, plan.case.season.calendar
     demand = mean_demand(plan.case.problem.line, decision.carry, decision.price)
     demand = np.where(decision.carry, demand, np.nan_to_num(inputs.numbers["units"]))
+    # One that she bought with no forecast is taken to sell what she bought.
+    demand = np.where(demand > 0, demand, decision.order + plan.case.problem.line.on_hand)
     if calendar:
         return demand[:, None] * calendar.planned
     findings.warn(

@@ -48,10 +48,12 @@ class Counts:
                 )
         findings.raise_faults()
         product = self._matched(sales.products, inputs.products, "product", "Products")
-        store = self._matched(sales.stores, stores.names, "store", "Stores")
+        called_so = np.array([bool(_WAREHOUSE.search(name)) for name in sales.stores])
+        store = places(sales.stores, stores.names)
+        if not called_so.all():
+            self._matched(sales.stores, stores.names, "store", "Stores")
         self.product = product[sales.product]
         self.store = store[sales.store]
-        called_so = np.array([bool(_WAREHOUSE.search(name)) for name in sales.stores])
         central = np.where(store < 0, called_so, stores.warehouse[store])
         self.in_warehouse = central[sales.store]
         self.warehouse_counted = bool(np.isfinite(sales.stock[self.in_warehouse]).any())

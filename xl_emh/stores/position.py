@@ -26,6 +26,11 @@ def opening(
             f"The {inputs.label('on_hand')} of {named(inputs.products, held)} is taken to be in "
             "the warehouse. If stores hold some, give each store's stock, as for a top-up."
         )
+    if any(curves):
+        findings.warn(
+            "The warehouse is taken to hold the sizes that the orders show today. If it received "
+            "others, give its stock by size, as for a top-up."
+        )
     warehouse = _bought(plan, curves, items, np.inf)
     empty = np.zeros((len(warehouse), stores), np.intp)
     return Position(0, empty, warehouse.astype(np.intp), np.ones(len(curves), bool))

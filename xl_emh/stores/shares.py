@@ -41,6 +41,8 @@ def store_shares(
     idle = stores.warehouse & ~known & ~typed
     weights[:, idle] = 0
     _size_the_rest(weights, stores, known, typed & ~known)
+    if (shut := ~weights.any(axis=0) & ~stores.warehouse).any():
+        findings.warn(f"Nothing is sent to {named(stores.names, shut)}, whose Share is 0.")
     new = ~known & ~idle
     if known.any() and new.any():
         share = weights.sum(axis=0) / weights.sum()

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from xl_emh.fitting.mix.learn import Belief, Items, learn
-from xl_emh.fitting.panel import totals
-from xl_emh.model.arrays import Flags, Index
-from xl_emh.suppliers.past import as_rows, joined
+from xl_emh.model.arrays import Array, Flags, Index
+from xl_emh.suppliers.past import as_rows, joined, places
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.formats.sources import as_grid
 from xl_emh.tables.history import History, read_sales
@@ -39,7 +38,9 @@ def size_curves(
         if column is None:
             findings.warn("Products has no Size curve column, so no product is split into sizes.")
             return [None] * len(inputs)
-        found = _chosen(inputs, column, [curve.name for curve in typed], needed, findings)
+        names = tuple(curve.name for curve in typed)
+        found = places(column.texts, names)
+        _refuse_unknown(inputs, column, names, needed & (found < 0), findings)
         return [typed[at] if at >= 0 else None for at in found]
     if otherwise is not None and any(otherwise.sizes):
         return _learnt(inputs, column, otherwise, needed, findings)
@@ -59,21 +60,17 @@ def checked_column(
     return column
 
 
-def _chosen(
-    inputs: Inputs, column: ProductColumn, names: Sequence[str], needed: Flags, findings: Findings
-) -> Index:
-    """The curve that each product names, or -1."""
-    known = {group_key(name): at for at, name in enumerate(names)}
-    found = np.array([known.get(group_key(text), -1) for text in column.texts], np.intp)
+def _refuse_unknown(
+    inputs: Inputs, column: ProductColumn, names: Sequence[str], lacking: Flags, findings: Findings
+) -> None:
     remedy = f"Add it there, or type {listed(map(shortened, names), 6, 'or')}."
     findings.fault_each(
-        needed & np.array(list(map(_is_named, column.texts))) & (found < 0),
+        lacking & np.array(list(map(_is_named, column.texts))),
         lambda j: (
             f'{column.at(j, inputs.products[j])} is "{shortened(column.texts[j])}", '
             f"which is not in Sizes. {remedy}"
         ),
     )
-    return found
 
 
 def _is_named(text: str) -> bool:
@@ -84,60 +81,71 @@ def _learnt(
     inputs: Inputs, column: ProductColumn | None, sales: History, needed: Flags, findings: Findings
 ) -> list[Curve | None]:
     place, group = joined(inputs, sales)
-    names, runs, sold_on = _runs(sales, _curve_names(sales, column, place))
-    curve = np.full(len(group), -1)
-    curve[place] = sold_on
+    named_in_sales = _curve_names(sales)
+    in_products = column.texts if column else ()
+    typed = named_in_sales or [in_products[j] if j < len(in_products) else "" for j in place]
+    names, runs, sold_on = _runs(sales, [name * _is_named(name) for name in typed])
+    chosen = np.full(len(inputs), -1)
     if column:
-        curve[: len(inputs)] = _chosen(inputs, column, names, needed, findings)
+        chosen = places(column.texts, tuple(names))
+        wanted = np.array(list(map(_is_named, column.texts)))
     else:
-        _follow_groups(curve, group, len(inputs))
-        if (whole := needed & (curve[: len(inputs)] < 0)).any():
-            findings.warn(
-                f"No sales by size speak for {named(inputs.products, whole)}, which stay whole. "
-                "To split them, add a Size curve column to Products."
-            )
-    # Sales teach the curve that they were made on, even if the product has since changed curve.
-    moved = np.flatnonzero(curve[place] != sold_on)
-    group, curve = np.r_[group, group[place[moved]]], np.r_[curve, sold_on[moved]]
-    place[moved] = len(group) - len(moved) + np.arange(len(moved))
+        chosen[place[place < len(inputs)]] = sold_on[place < len(inputs)]
+        wanted = np.ones(len(inputs), bool)
+    if not (column and named_in_sales):
+        # Nothing links a new product to a curve but its group.
+        for j in np.flatnonzero(wanted & (chosen < 0)):
+            if (theirs := sold_on[(sold_on >= 0) & (group[place] == group[j])]).size:
+                chosen[j] = np.bincount(theirs).argmax()
+    if column and named_in_sales:
+        _refuse_unknown(inputs, column, names, needed & (chosen < 0), findings)
+    elif (whole := needed & wanted & (chosen < 0)).any():
+        findings.warn(
+            f"No sales by size speak for {named(inputs.products, whole)}, which stay whole. To "
+            "split them, give both Products and those sales a Size curve column."
+        )
+    shares = _shares(sales, runs, sold_on, chosen, place, group)
+    labels = [tuple(sales.sizes[at] for at in run) for run in runs]
+    for at in np.unique(chosen[needed & (chosen >= 0)]):
+        usual = np.mean([shares[j] for j in np.flatnonzero(chosen == at)], axis=0)
+        parts = (f"{share:.0%} in {size}" for size, share in zip(labels[at], usual, strict=True))
+        findings.warn(f"From your sales, the curve {shortened(names[at])} has {listed(parts, 20)}.")
+    return [
+        Curve(names[at], labels[at], share, None) if at >= 0 else None
+        for at, share in zip(chosen, shares, strict=False)
+    ]
 
-    count = np.array([*map(len, runs), 0])
-    start = count[curve].cumsum() - count[curve]
-    product = np.repeat(np.arange(len(curve)), count[curve])
-    size = (count.cumsum() - count)[curve[product]] + np.arange(len(product)) - start[product]
+
+def _shares(
+    sales: History, runs: list[list[int]], sold_on: Index, chosen: Index, place: Index, group: Index
+) -> list[Array]:
+    """The plan's products come first. `sold_on` and `place` run by the products that sold."""
+    # Sales teach the curve that they were made on, even if the product has since changed curve.
+    others = np.flatnonzero(np.r_[chosen, np.full(len(group), -2)][place] != sold_on)
+    curve = np.r_[chosen, sold_on[others]]
+    group = np.r_[group[: len(chosen)], group[place[others]]]
+    place = place.copy()
+    place[others] = len(chosen) + np.arange(len(others))
+
     slot = np.full((len(runs) + 1, len(sales.sizes)), -1)
     for at, run in enumerate(runs):
         slot[at, run] = np.arange(len(run))
-    within = slot[sold_on[sales.product], sales.size]
-    rows = as_rows(
-        sales, np.where(within < 0, -1, start[place[sales.product]] + within), sales.store
-    )
-    items = Items(product, size, group)
+    length = slot.max(axis=1) + 1
+    product, within = np.nonzero(np.arange(length.max()) < length[curve, None])
+    items = Items(product, (length.cumsum() - length)[curve[product]] + within, group)
+    first = length[curve].cumsum() - length[curve]
+    sold = slot[sold_on[sales.product], sales.size]
+    rows = as_rows(sales, np.where(sold < 0, -1, first[place[sales.product]] + sold), sales.store)
     mix = learn(rows, items, Belief.open_minded(items, np.ones(len(sales.stores), bool)))
-
-    labels = [tuple(sales.sizes[at] for at in run) for run in runs]
-    usual = totals(size, mix.sizes)
-    for at in np.unique(curve[: len(inputs)][needed & (curve[: len(inputs)] >= 0)]):
-        shares = usual[count[:at].sum() :][: count[at]] / np.sum(curve == at)
-        parts = (f"{share:.0%} in {name}" for name, share in zip(labels[at], shares, strict=True))
-        findings.warn(f"From your sales, the curve {shortened(names[at])} has {listed(parts, 20)}.")
-    return [
-        Curve(names[at], labels[at], mix.sizes[first:][: count[at]], None) if at >= 0 else None
-        for at, first in zip(curve[: len(inputs)], start, strict=False)
-    ]
+    return np.split(mix.sizes, first[1:])
 
 
-def _curve_names(sales: History, column: ProductColumn | None, place: Index) -> list[str]:
-    """For each product that sold: as her sales name it, or else as Products does."""
-    hers = [""] * len(place)
+def _curve_names(sales: History) -> tuple[str, ...]:
+    """For each product that sold, if her sales have such a column."""
     for header, texts in sales.attributes.items():
         if (match := NAMES["Sizes"].match(header)) and match.field.name == "size_curve":
-            hers = list(texts)
-    today = column.texts if column else ()
-    names = [
-        name or (today[j] if j < len(today) else "") for name, j in zip(hers, place, strict=True)
-    ]
-    return [name if _is_named(name) else "" for name in names]
+            return texts
+    return ()
 
 
 def _runs(sales: History, typed: list[str]) -> tuple[list[str], list[list[int]], Index]:
@@ -174,11 +182,3 @@ def _in_order(sizes: set[int], sales: History) -> list[int]:
     }
     leading = {at: float(found[1]) for at, found in numbers.items() if found}
     return sorted(names, key=leading.__getitem__) if len(leading) == len(names) else list(names)
-
-
-def _follow_groups(curve: Index, group: Index, products: int) -> None:
-    """A new product takes the commonest curve of its group."""
-    sold = curve >= 0
-    for j in np.flatnonzero(~sold[:products]):
-        if (theirs := curve[sold & (group == group[j])]).size:
-            curve[j] = np.bincount(theirs).argmax()
