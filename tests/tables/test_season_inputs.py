@@ -129,6 +129,11 @@ def test_promotions_need_no_shares_and_a_groups_own_comes_first():
     assert read_inputs(LINE, weeks=listed).weeks[0].tolist() == [0.5, 0.5]
 
 
+def test_a_promotion_does_not_excuse_a_forgotten_share():
+    weeks = [["week", "share", "discount"], [1, 5, None], [2, None, 0.2], [3, 5, None]]
+    assert "row 3: share is blank" in fault(LINE, weeks=weeks)
+
+
 def test_a_note_of_hers_headed_discount_leaves_her_shares_alone():
     inputs = read_inputs(LINE, weeks=[["week", "share", "Discount"], [1, 1, "BOGOF"], [2, 3, None]])
     assert (inputs.weeks[0].tolist(), inputs.discounts) == ([0.25, 0.75], None)

@@ -143,16 +143,17 @@ def _kind(table: Table, entry: int) -> str:
         return "spare"
     if all(text == table.columns[name].match.text for name, text in texts.items()):
         return "a repeated header"
-    text, *others = texts.values()
+    text = next(iter(texts.values()))
     labels = [texts.get(name, "") for name in ("nest", "week", "size_curve", "size")]
     if any(is_total(label) or label.casefold().endswith(" total") for label in labels):
         return "a total"
-    is_alone = list(texts) == [declared.named_once] and entry + 1 < len(table)
-    if is_alone and not table.columns[declared.named_once].text(entry + 1):
+    is_group = list(texts) == [declared.named_once] and entry + 1 < len(table)
+    if is_group and not table.columns[declared.named_once].text(entry + 1):
         return "a heading"
     if is_total(text) and not {"measure", "vary"} & texts.keys():
         return "a total"
     # A store or a supplier may have a long name, and nothing else in its row.
     is_wordy = (len(text.split()) > 3 or text[0] == "#") and len(declared.known_by) != 1
     is_note = is_wordy or text.endswith(":") or text[0] in "*(`"
-    return "a note" if is_note and not others and not cells.is_error(text) else ""
+    is_alone = sum(map(bool, map(cells.text, table.grid.rows[table.rows[entry]]))) == 1
+    return "a note" if is_note and is_alone and not cells.is_error(text) else ""

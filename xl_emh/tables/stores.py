@@ -76,7 +76,7 @@ def carried_in(
 def _grades_in(text: str, known: list[str]) -> set[str] | None:
     """None for all. A grade that no store has is passed over, unless none is left.
 
-    >>> [sorted(_grades_in(text, ["a", "a+", "b", "c"])) for text in ("abc", "a+, b", "a-c", "x")]
+    >>> [sorted(_grades_in(text, ["a", "a+", "b", "c"])) for text in ("abcd", "a+ b", "a-c", "x")]
     [['a', 'b', 'c'], ['a+', 'b'], ['a', 'b', 'c'], []]
     """
     if text in _EVERY:
@@ -86,5 +86,5 @@ def _grades_in(text: str, known: list[str]) -> set[str] | None:
     if span := re.fullmatch(r"(\w) ?(?:-|to) ?(\w)", text):
         return {each for each in known if len(each) == 1 and span[1] <= each <= span[2]}
     grade = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
-    runs = re.findall(rf"(?<!\w)(?:{grade})+(?!\w)", text)
+    runs = re.findall(rf"(?<!\w)(?:(?:{grade})+|a?b?c?d?e?f?g?h?)(?!\w)", text)
     return {each for run in runs for each in re.findall(grade, run)}

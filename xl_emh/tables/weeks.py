@@ -52,7 +52,8 @@ def read_calendar(
     )
     discount = np.full(len(rows), np.nan) if discount is None else discount
     if phased.any():
-        blank = ~phased & np.isnan(discount)
+        has_shares = np.isin(rows.keys("nest"), np.array(rows.keys("nest"))[phased])
+        blank = ~phased & (np.isnan(discount) | has_shares)
         rows.refuse("share", blank, "is blank. Type a share, or delete the row.")
     if len(findings.faults) == faults:
         keys = list(zip(rows.keys("nest"), week.tolist(), strict=True))
