@@ -190,6 +190,15 @@ def womenswear(cut: float = 0.0, *, markdowns: bool = False, repeats: bool = Fal
     return replace(problem, rules=replace(rules, budget=budget, limits=tuple(limits)))
 
 
+def with_margin(problem: Problem, margin: float) -> Problem:
+    """The problem with another target in each of its limits on the intake margin."""
+    limits = (
+        replace(limit, low=margin) if limit.measure == "intake_margin_pct" else limit
+        for limit in problem.rules.limits
+    )
+    return replace(problem, rules=replace(problem.rules, limits=tuple(limits)))
+
+
 def tenfold(problem: Problem) -> Problem:
     """Ten lines like this one in one market, each with costs of its own and all of the limits."""
     line, rules, size = problem.line, problem.rules, len(problem.line)

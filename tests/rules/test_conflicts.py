@@ -11,8 +11,9 @@ from tests.search.small_lines import small_problem
 from xl_emh.errors import InputError
 from xl_emh.rules.catalogue import check, implied
 from xl_emh.rules.placed import around_placed_orders
-from xl_emh.rules.ruleset import Rules
+from xl_emh.rules.ruleset import HEADINGS, Rules
 from xl_emh.search.problem import Problem
+from xl_emh.tables.schema.tables import label
 
 _ = np.nan
 
@@ -52,9 +53,9 @@ def checked():
 
 
 def test_rules_are_refused_exactly_when_no_plan_keeps_them(checked):
-    possible = [has_a_plan(problem) for problem, told in checked]
+    possible = [has_a_plan(problem) for problem, faults in checked]
     assert 100 < possible.count(False) < 400
-    assert [not told for problem, told in checked] == possible
+    assert [not faults for problem, faults in checked] == possible
 
 
 @pytest.mark.parametrize(
@@ -63,15 +64,15 @@ def test_rules_are_refused_exactly_when_no_plan_keeps_them(checked):
 )
 def test_the_change_that_is_named_is_enough_and_no_smaller_one_is(checked, rule, tighter):
     tried = 0
-    for seed, (problem, told) in enumerate(checked):
-        pattern = rf"(?:\. |, or )(?:[Rr]aise|[Ll]ower) {rule} to ([\d,.]*\d)(%?)[.,]"
-        if len(told) == 1 and (found := re.search(pattern, told[0])):
+    for seed, (problem, faults) in enumerate(checked):
+        pattern = rf"(?:\. |, or )(?:[Rr]aise|[Ll]ower) {HEADINGS[rule]} to ([\d,.]*\d)(%?)[.,]"
+        if len(faults) == 1 and (found := re.search(pattern, faults[0])):
             value = float(found[1].replace(",", "")) / (100 if found[2] else 1)
             value = int(value) if rule.endswith("options") else value
             after = conflicts(with_rules(problem, **{rule: value}))
             # Freeing one price can show that a price below cost is the next obstacle.
-            assert not after or problem.line.demand == "approx", (seed, told, after)
-            assert not has_a_plan(with_rules(problem, **{rule: value + tighter})), (seed, told)
+            assert not after or problem.line.demand == "approx", (seed, faults, after)
+            assert not has_a_plan(with_rules(problem, **{rule: value + tighter})), (seed, faults)
             tried += 1
     assert tried >= 3
 
@@ -80,56 +81,56 @@ CASES = {
     "must-carry minimums over the budget": (
         three(must=[True, False, True], min_order=[1240, _, 1000], budget=50_000),
         "The smallest orders that cover the products that must be carried (A and C) cost 52,400; "
-        "the budget is 50,000. Raise budget to 52,400.",
+        "the budget is 50,000. Raise Budget to 52,400.",
     ),
     "an option count over the budget": (
         three(min_order=[10, 10, 10], min_options=3, budget=350),
-        "The smallest orders that cover min_options of 3 cost 700; the budget is 350. "
-        "Raise budget to 700, or lower min_options to 2.",
+        "The smallest orders that cover Fewest options of 3 cost 700; the budget is 350. "
+        "Raise Budget to 700, or lower Fewest options to 2.",
     ),
     "stock on hand fills a nest": (
         three(on_hand=[5, 5, 0], nest_max_options=[1, _]),
-        "Nest Tops: max_options is 1, but 2 products must be carried (A and B; on_hand or "
-        "set_order puts a product on offer). Raise its max_options to 2.",
+        "Group Tops: Most options is 1, but 2 products must be carried (A and B; stock on hand or "
+        "a Set order puts a product on offer). Raise its Most options to 2.",
     ),
     "nest minimums over the line's maximum": (
         three(nest_min_options=[2, 1], max_options=2),
-        "max_options is 2, but the min_options of nests Tops and Coats come to 3. "
-        "Raise max_options to 3.",
+        "Most options is 2, but the Fewest options of groups Tops and Coats come to 3. "
+        "Raise Most options to 3.",
     ),
     "no ending within the limits": (
         three(min_price=[19.1, _, _], max_price=[19.8, _, _], price_endings=(0.99,)),
-        "A: min_price is 19.10 and max_price is 19.80, and no such price fits price_endings. "
-        "Raise max_price to 19.99, or lower min_price to 18.99.",
+        "A: Lowest price is 19.10 and Highest price is 19.80, and no such price fits Price "
+        "endings. Raise Highest price to 19.99, or lower Lowest price to 18.99.",
     ),
     "an ending further off than the setting can reach": (
         three(price=[0.2, 50, 90], max_price_change=0.1, price_endings=(0.99,)),
-        "A: max_price_change keeps the price at least 0.18 and at most 0.22, and no such price "
-        "fits price_endings. Set max_price_change to none.",
+        "A: Largest price change keeps the price at least 0.18 and at most 0.22, and no such price "
+        "fits Price endings. Set Largest price change to none.",
     ),
     "colours too far apart": (
         three(style=[0, 0, -1], price=[30.0, 50, 90], max_price_change=0.1),
-        "A and B share one price as a style: max_price_change keeps the price of B at least 45 and "
-        "that of A at most 33, so no price fits. Raise max_price_change to 25%, "
+        "A and B share one price as a style: Largest price change keeps the price of B at least "
+        "45 and that of A at most 33, so no price fits. Raise Largest price change to 25%, "
         "or split the style.",
     ),
     "a locked price over its limit": (
         three(set_price=[35, _, _], max_price=[30, _, _]),
-        "A: set_price is 35, but max_price is 30. Change set_price to 30, "
-        "or raise max_price to 35.",
+        "A: Set price is 35, but Highest price is 30. Change Set price to 30, "
+        "or raise Highest price to 35.",
     ),
     "a locked order between packs": (
         three(set_order=[100, _, _], pack_size=[24, _, _]),
-        "A: set_order is 100, but pack_size is 24. Change set_order to 96 or 120.",
+        "A: Set order is 100, but Pack size is 24. Change Set order to 96 or 120.",
     ),
     "a locked order in part units": (
         three(set_order=[7.5, _, _]),
-        "A: set_order is 7.50, but orders are whole units. Change set_order to 7 or 8.",
+        "A: Set order is 7.50, but orders are whole units. Change Set order to 7 or 8.",
     ),
     "nothing to sell": (
         three(must=[True, False, False], set_order=[0, _, _]),
-        "A must be carried, but set_order is 0 and it has nothing on_hand. "
-        "Clear carry, or change set_order to 1.",
+        "A must be carried, but Set order is 0 and it has nothing on hand. "
+        "Clear Carry, or change Set order to 1.",
     ),
     "order rules under approx": (
         three("approx", on_hand=[0, 3, 0], pack_size=[6, _, _], budget=900),
@@ -153,7 +154,7 @@ def test_every_conflict_is_told_at_once():
         nest_min_options=[_, 2],
         budget=10,
     )
-    assert [told.split()[0] for told in conflicts(problem)] == ["A:", "B:", "Nest", "The"]
+    assert [faults.split()[0] for faults in conflicts(problem)] == ["A:", "B:", "Group", "The"]
 
 
 def test_limits_and_a_budget_that_are_just_met_are_no_conflict():
@@ -172,6 +173,10 @@ def test_the_rules_of_a_product_marked_never_do_not_count():
 def test_one_conflict_on_thousands_of_rows_makes_a_short_message():
     line = plain_line(np.arange(10_000) // 50, 15, 10)
     limits = {"min_price": np.full(10_000, 20.0), "max_price": np.full(10_000, 19.0)}
-    told = conflicts(Problem(line, Rules.of(line, **limits)))
-    assert len(told) == 10
-    assert told[-1].endswith("The same conflict occurs 9,990 more times.")
+    faults = conflicts(Problem(line, Rules.of(line, **limits)))
+    assert len(faults) == 10
+    assert faults[-1].endswith("The same conflict occurs 9,990 more times.")
+
+
+def test_a_rule_is_called_what_the_sheet_calls_it():
+    assert {name: label(name) for name in HEADINGS} == HEADINGS

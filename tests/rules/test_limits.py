@@ -10,6 +10,7 @@ import pytest
 import xl_emh
 from tests.analysis.plans import PAPER_SETTINGS, by_product, cells, line_list, paper_table, profit
 from xl_emh.formulas import call
+from xl_emh.rules.catalogue import broken
 from xl_emh.rules.conflicts.limits import limit_conflicts
 from xl_emh.search.problem import NoPlan
 
@@ -108,11 +109,11 @@ def test_a_conflict_names_only_the_limits_in_it_and_each_remedy_is_the_smallest(
     ]
     (fault,) = refusal(TABLE, rows, budget=20_000)
     assert fault.startswith(
-        "No plan can keep the budget (20,000) and the minimum units for nest jumpers (1,000) "
+        "No plan can keep the budget (20,000) and the minimum units for group jumpers (1,000) "
         "together."
     )
-    budget = float(re.search(r"Raise budget to ([\d,]+),", fault)[1].replace(",", ""))
-    least = int(re.search(r"lower min in Limits, row 3, to (\d+)\.", fault)[1])
+    budget = float(re.search(r"Raise Budget to ([\d,]+),", fault)[1].replace(",", ""))
+    least = int(re.search(r"lower Minimum in Limits, row 3, to (\d+)\.", fault)[1])
     assert xl_emh.solve(TABLE, limits=limits(*rows), budget=budget).summary["spend"] == budget
     refusal(TABLE, rows, budget=budget - 1)
     rows[1][3] = least
@@ -127,28 +128,45 @@ def test_separate_conflicts_are_told_together_with_the_products_that_must_be_car
     first, second = refusal(table, rows)
     assert first == (
         "No plan can keep the maximum spend for Mill x (1,000), with the products that must be "
-        "carried (crew). Raise max in Limits, row 2, to 1,440."
+        "carried (crew). Raise Maximum in Limits, row 2, to 1,440."
     )
-    assert second.endswith("Lower min in Limits, row 3, to 4.")
+    assert second.endswith("Lower Minimum in Limits, row 3, to 4.")
 
 
 def test_a_margin_out_of_reach_gets_the_best_that_a_plan_has_and_not_that_of_the_smallest_buy():
     table = TABLE.assign(carry=["must", *[None] * 6], max_order=600)
     (fault,) = refusal(table, [[None, None, "intake_margin_pct", 0.8]])
     best = 1 - (6 * 12 + 600 * 25) / (6 * 30 + 600 * 70)
-    said = float(re.search(r"Lower min in Limits, row 2, to ([\d.]+)%", fault)[1]) / 100
+    said = float(re.search(r"Lower Minimum in Limits, row 2, to ([\d.]+)%", fault)[1]) / 100
     assert best - 0.001 < said <= best
 
 
-def test_a_search_that_gave_up_does_not_say_that_no_plan_exists():
+class GivesUp:
+    """Proves nothing, and finds only a plan that it knows, where that keeps the limits."""
+
+    def __init__(self, line, decision):
+        self.line, self.decision = line, decision
+
+    def impossible(self, rules):
+        return False
+
+    def nearest(self, rules, movable):
+        return self.decision
+
+    def plan(self, rules):
+        return None if broken(self.line, rules, self.decision) else self.decision
+
+
+def test_a_search_that_gave_up_does_not_say_that_no_plan_exists_or_offer_an_untried_remedy():
     plan = xl_emh.solve(TABLE, limits=limits([None, None, "units", None, 9000]))
     line, rules = plan.case.problem.line, plan.case.problem.rules
     rules = replace(rules, limits=(replace(rules.limits[0], high=100),))
-    (fault,), proven = limit_conflicts(
-        line, rules, False, lambda rules: False, lambda *_: plan.solution.decision
-    )
+    search = GivesUp(line, plan.solution.decision)
+    (fault,), proven = limit_conflicts(line, rules, False, search)
     assert not proven
     assert fault == (
-        "No plan that keeps every limit was found, though one may exist. Raise max in Limits, "
-        f"row 2, to {plan.summary['units']:,.0f}, or raise time_limit."
+        "No plan was found that keeps the maximum units (100), though one may exist. "
+        f"Raise Maximum in Limits, row 2, to {plan.summary['units']:,.0f}."
     )
+    search.plan = lambda rules: None
+    assert limit_conflicts(line, rules, False, search)[0][0].endswith("Loosen or clear a limit.")

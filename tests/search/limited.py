@@ -48,7 +48,8 @@ class Mixes:
         for j, pick in zip(carried, picks.T, strict=True):
             order[:, j] = self.orders[j][pick]
             figures = np.broadcast_arrays(j, mean[:, [j]], price[:, [j]], self.orders[j])
-            profit += earnings(line, *figures)[:, pick]
+            padded = self.orders[j] > book.saleable(j, mean[:, [j]])
+            profit += np.where(padded, -np.inf, earnings(line, *figures))[:, pick]
             for limit, total in zip(book.all_limits, sums, strict=True):
                 if j in limit.members:
                     total += limit_terms(line, limit, *figures)[..., pick]

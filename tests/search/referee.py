@@ -4,10 +4,12 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
+from scipy import stats
 from scipy.optimize import linprog
 from scipy.special import betainc, ndtr, ndtri, pdtr
 
 SLACK = 1e-9
+TARGETS = ("intake_margin_pct", "revenue")
 
 
 def given(values, default):
@@ -239,6 +241,39 @@ class Book:
             return (False, locked, locked, step) if fits else (False, 1.0, 0.0, step)
         return may_skip, least, most, step
 
+    def saleable(self, j, mean):
+        """The largest order of product j that is no padding, at this demand."""
+        line = self.line
+        targets = [each for each in self.rules.limits if each.measure in TARGETS]
+        overage = line.cost[j] - line.salvage[j]
+        if overage <= 0 or not any(j in each.members for each in targets):
+            return np.inf + mean
+        style = next(at for at, members in enumerate(self.styles) if j in members)
+        dearest = net_price(line, j, min(self.limits[style][1], 50 * line.cost[j]))
+        chance = min(0.02, overage / max(dearest - line.salvage[j], overage))
+        shape = max(line.forecast_error[j], 1e-4) ** -2
+        sells = stats.gamma.isf(chance, shape) / shape * line.stock_model.depth * mean
+        sells = sells * (1 - line.return_rate + np.zeros(self.size))[j]
+        most = 1.1 * sells + 2.5 * ndtri(chance) ** 2 + self.step[j] - line.on_hand[j]
+        asked = max(self.least[j], *(self._asked(limit, j) for limit in self.rules.limits))
+        if self.step[j]:
+            asked = self.step[j] * np.ceil(asked / self.step[j] - SLACK)
+        return np.maximum(most, asked) * (1 + SLACK)
+
+    def _asked(self, limit, j):
+        """Three times product j's part of a minimum on orders, or all of its style's."""
+        line, members = self.line, limit.members
+        if j not in members or limit.low <= 0 or limit.measure in (*TARGETS, "options"):
+            return 0.0
+        price = given(self.rules.price, line.cost)
+        forecast = demand(line, ~self.never[None], price[None])[0, members]
+        each = limit_terms(line, limit, members, 0, price[members], np.ones(len(members)))[0]
+        at = members.tolist().index(j)
+        if each[at] <= 0:
+            return 0.0
+        part = min(1, 3 * each[at] * forecast[at] / (each @ forecast))
+        return limit.low / each[at] * (1 if limit.place == "style_min_order" else part)
+
     def settle(self, style, target):
         """The price that a style takes for each target."""
         low, high = self.limits[style]
@@ -311,6 +346,8 @@ class Book:
             "pricing rule": self._follows_pricing(solution),
         }
         mean = demand(self.line, carry[None], price[None])[0]
+        ordered = np.flatnonzero(carry & (order > 0))
+        kept["no padding"] = all(order[j] <= self.saleable(j, mean[j]) for j in ordered)
         for number, limit in enumerate(self.rules.limits):
             j = limit.members[carry[limit.members]]
             sums = limit_terms(self.line, limit, j, mean[j], price[j], order[j]).sum(axis=1)

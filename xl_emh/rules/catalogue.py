@@ -186,13 +186,13 @@ def broken(line: Line, rules: Rules, decision: Decision) -> list[str]:
         if not (products := rule.broken(plan)).any():
             continue
         if rule.limit is None:
-            where[rule.name] = [named(line.products, products, 2)]
+            where[rule.heading] = [named(line.products, products, 2)]
         elif rule.name == "limits":
-            where.setdefault(rule.name, []).append(rule.title)
+            where.setdefault("Limits", []).append(rule.title)
         elif rule.limit.name:
-            where.setdefault(f"{rule.name} ", []).append(shortened(rule.limit.name, 25))
+            where.setdefault(f"{rule.heading} ", []).append(shortened(rule.limit.name, 25))
         else:
-            where[rule.name] = []
+            where[rule.heading] = []
     return [f"{name.strip()} ({listed(at, 2)})" if at else name for name, at in where.items()]
 
 

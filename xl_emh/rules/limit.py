@@ -56,7 +56,8 @@ class Limit:
         label = f"the {kind} {shortened(measure, 25)}"
         if not self.by:
             return "the budget" if label == "the maximum spend" and not self.place else label
-        return f"{label} for {shortened(self.by, 25)} {shortened(self.name, 25)}"
+        by = "group" if self.by == "nest" else shortened(self.by, 25)
+        return f"{label} for {by} {shortened(self.name, 25)}"
 
     def value(self, line: Line, decision: Decision, outcome: Outcome) -> float:
         """The measure over the members. The margin on no stock is NaN."""

@@ -16,6 +16,25 @@ Pricing = Literal["equal_margin", "nest_margin", "markup", "free", "fixed"]
 # The rules that are a number for each product.
 PRICE_RULES = ("min_price", "max_price", "set_price")
 ORDER_RULES = ("set_order", "min_order", "max_order", "pack_size")
+HEADINGS = {
+    "max_price_change": "Largest price change",
+    "price_endings": "Price endings",
+    "price_points": "Price points",
+    "min_options": "Fewest options",
+    "max_options": "Most options",
+    "min_price": "Lowest price",
+    "max_price": "Highest price",
+    "set_price": "Set price",
+    "set_order": "Set order",
+    "min_order": "Minimum order",
+    "max_order": "Maximum order",
+    "pack_size": "Pack size",
+    "budget": "Budget",
+    "carry": "Carry",
+    "pricing": "Pricing rule",
+    "line_cost": "Line cost",
+    "style_min_order": "Style minimum",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +122,11 @@ class Rule:
     def title(self) -> str:
         """Its name, or its label where she has many of that name."""
         return self.label.removeprefix("the ") if self.name == "limits" else self.name
+
+    @property
+    def heading(self) -> str:
+        """What the sheet calls its column or setting."""
+        return HEADINGS.get(self.name, self.title)
 
     def without(self, line: Line, rules: Rules, products: Any) -> tuple[Line, Rules]:
         """The problem without the rule: for these products, unless all share it."""

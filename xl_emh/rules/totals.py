@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +43,21 @@ def as_limits(line: Line, rules: Rules) -> Rules:
     for rule in totals:
         rules = rule.without(line, rules, None)[1]
     return replace(rules, limits=tuple(rule.limit for rule in totals if rule.limit))
+
+
+def widened(line: Line, rules: Rules, rule: Rule, figure: float) -> Rules:
+    """The rules with this figure typed in place of the end of `rule` that it lies beyond."""
+    limit = rule.limit
+    assert limit
+    if limit in rules.limits:
+        wider = replace(limit, low=min(limit.low, figure), high=max(limit.high, figure))
+        return replace(
+            rules, limits=tuple(wider if each is limit else each for each in rules.limits)
+        )
+    if limit.by:
+        return with_entries(rules, line.nests.index(limit.name), **{f"nest_{rule.name}": figure})
+    typed: Any = figure if rule.name == "budget" else round(figure)
+    return replace(rules, **{rule.name: typed})
 
 
 def binds(limit: Limit, plan: Proposal) -> bool:

@@ -7,16 +7,19 @@ import numpy as np
 
 from xl_emh.model.line import Array, Decision, Flags
 from xl_emh.model.outcome import evaluate
+from xl_emh.rules.saleable import PADDED_MEASURES
 from xl_emh.search import tuning
 from xl_emh.search.orders.feasibility import is_impossible
-from xl_emh.search.orders.plan import Plan
+from xl_emh.search.orders.offer import Offer
+from xl_emh.search.orders.plan import Candidate
 from xl_emh.search.plans import local
 from xl_emh.search.plans.incumbent import Incumbent
-from xl_emh.search.plans.opening import farthest_plan, first_plan, nearest_plan
+from xl_emh.search.plans.opening import first_plan, nearest_plan
 from xl_emh.search.problem import NoPlan, Problem, Solution
 from xl_emh.search.rows import BUDGET
 from xl_emh.search.space import NO_PLAN, Space, space_of
 from xl_emh.search.steering.guide import prove
+from xl_emh.wording import listed, named
 
 # What a blank gap_limit means: gaps to prove, and aims for lines of up to so many products.
 _GAP, _WIDER_GAP = 1e-3, 5e-3
@@ -26,8 +29,11 @@ _STEADY_AIM, _STEADY_LINE, _STEADY_STEPPED = 5e-6, 80, 160
 _NO_DEMAND = 1e-3
 # The bound is a sum of rounded numbers, good to about a hundredth of this.
 _FINEST_GAP = 1e-9
-_NOT_FOUND = "No plan that keeps all of the rules was found, though one may exist."
-_GAVE_UP = "The search stopped short of gap_limit, since more work was not narrowing the gap."
+_NOT_FOUND = "No plan was found that keeps all of your rules, though one may exist."
+_GAVE_UP = (
+    "This plan keeps your rules, but could not be proven as close to the best as Gap limit asks. "
+    "The proven bound shows the most that any plan could earn."
+)
 
 
 class _Clock:
@@ -65,12 +71,13 @@ def best_plan(problem: Problem) -> Solution:
     if bound is not None or space.must.all():
         best.polish()
         best.shed()
-    if bound is not None and bound <= best.profit + 2 * space.dust:
+    if bound is not None and bound <= best.profit + 2 * space.negligible:
         bound = -np.inf  # the plan's own profit, to within rounding
     lever = float(best.plan.levers[0]) if space.pricing.levers else 0.0
     decision = _decision(len(problem.line), space, best.plan)
     found = _with_returns(problem, space, best.plan, _solution(problem, decision, bound, lever))
-    return replace(found, timed_out=late.ran_out, notes=found.notes + (_GAVE_UP,) * bool(short))
+    notes = found.notes + _padding_notes(problem, space, best.plan) + (_GAVE_UP,) * bool(short)
+    return replace(found, timed_out=late.ran_out, notes=notes)
 
 
 def impossible(problem: Problem) -> bool:
@@ -90,29 +97,19 @@ def nearest(problem: Problem, movable: Flags) -> Decision | None:
         plan = nearest_plan(space, rows, _Clock(problem.time_limit))
     except NoPlan:
         return None
-    if plan is None:
+    return plan and _decision(len(problem.line), space, plan)
+
+
+def first_found(problem: Problem) -> Decision | None:
+    """The plan with which `best_plan` would begin, or None."""
+    try:
+        if (space := space_of(problem)) is None:
+            return Decision.nothing(len(problem.line))
+        gap = min(_gaps(problem, space)[1], tuning.WIDEST_GAP)
+        plan = first_plan(space, None, gap, _Clock(problem.time_limit))[0]
+    except NoPlan:
         return None
-    if movable.sum() == 1:
-        plan = _with_best_margin(problem, space, plan, int(movable.argmax()))
-    return _decision(len(problem.line), space, plan)
-
-
-def _with_best_margin(problem: Problem, space: Space, plan: Plan, place: int) -> Plan:
-    """A margin is a ratio, so the least breach of its row is not the nearest margin.
-
-    Dinkelbach's method gets there: it asks for the most room at the margin already reached.
-    """
-    line, limits = problem.line, list(problem.rules.limits)
-    limit, reached = limits[place], -np.inf
-    for _ in range(tuning.RATIO_STEPS * (limit.measure == "intake_margin_pct")):
-        decision = _decision(len(line), space, plan)
-        before, reached = reached, limit.value(line, decision, evaluate(line, decision))
-        if not before + tuning.RATIO_GAIN < reached < limit.low:
-            break
-        limits[place] = replace(limit, low=reached, high=np.inf)
-        eased = space_of(replace(problem, rules=replace(problem.rules, limits=tuple(limits))))
-        plan = farthest_plan(eased, plan, eased.limits.source == place) if eased else plan
-    return plan
+    return _decision(len(problem.line), space, plan) if plan.profit > -np.inf else None
 
 
 def _first_incumbent(problem: Problem, space: Space, gap: float, late: _Clock) -> Incumbent:
@@ -121,7 +118,7 @@ def _first_incumbent(problem: Problem, space: Space, gap: float, late: _Clock) -
     best = Incumbent(space, plan, gap, late)
     rates = space.decay * space.gamma[space.nest] * rule.slope
     uneven = rule.shared and not np.allclose(rates, rates[0], atol=0)
-    if uneven and not (rule.bends or warm or space.must.all() or space.limited):
+    if uneven and not (rule.bends or warm or space.must.all()):
         # A low lever on dear products can rival a high one on cheap products.
         best.climb(local.first_draft(space, scale=0.5))
     return best
@@ -137,11 +134,11 @@ def _gaps(problem: Problem, space: Space) -> tuple[float, float]:
         return (max(problem.gap_limit, _FINEST_GAP),) * 2
     if len(problem.line) <= _SMALL_LINE:
         return _GAP, _REPEAT_AIM if space.stocking.repeats.any() else _SMALL_AIM
-    quick = problem.rules.pricing in ("equal_margin", "fixed") and not space.limited
+    quick = problem.rules.pricing in ("equal_margin", "fixed") and not problem.rules.limits
     gap = _GAP if quick else _WIDER_GAP
     steadied = len(space) <= (_STEADY_STEPPED if space.stepped else _STEADY_LINE)
     # Free prices take up the steps themselves, and a start asks for a quick answer.
-    steadied &= not (space.limited or space.pricing.free or problem.start)
+    steadied &= not (problem.rules.limits or space.pricing.free or problem.start)
     return gap, _STEADY_AIM if steadied else gap
 
 
@@ -161,7 +158,7 @@ def _start(space: Space, start: Solution) -> tuple[Flags, Array]:
     return space.select(np.where(carry, 1.0, -1.0)), levers.clip(0, space.top_lever)
 
 
-def _decision(size: int, space: Space, plan: Plan) -> Decision:
+def _decision(size: int, space: Space, plan: Candidate) -> Decision:
     decision, carried = Decision.nothing(size), space.kept[plan.carry]
     decision.carry[carried] = True
     decision.price[carried] = space.pricing.prices(plan.levers)[plan.carry]
@@ -188,7 +185,7 @@ def _solution(
     )
 
 
-def _with_returns(problem: Problem, space: Space, plan: Plan, found: Solution) -> Solution:
+def _with_returns(problem: Problem, space: Space, plan: Candidate, found: Solution) -> Solution:
     """Adds what loosening the budget and each limit would earn, at the margin."""
     line, limits, source = problem.line, problem.rules.limits, space.limits.source
     returns = np.zeros(len(limits))
@@ -210,6 +207,23 @@ def _unsold_notes(problem: Problem, decision: Decision, demand: Array) -> tuple[
     unsold = np.flatnonzero(decision.carry & chosen & (demand < _NO_DEMAND))
     if not unsold.size:
         return ()
-    names = ", ".join(problem.line.products[j] for j in unsold[:5])
-    names += f" and {len(unsold) - 5} more" if len(unsold) > 5 else ""
-    return (f"Priced so high that almost none will sell: {names}. Set max_price to prevent this.",)
+    names = named(problem.line.products, unsold, 5)
+    return (f"Priced so high that almost none will sell: {names}. Give them a Highest price.",)
+
+
+def _padding_notes(problem: Problem, space: Space, plan: Candidate) -> tuple[str, ...]:
+    if space.saleable is None:
+        return ()
+    offer = Offer.of(space, plan.carry, plan.levers)
+    deep = plan.order[offer.product] > space.saleable.asked[offer.product]
+    deep &= space.unsaleable(
+        offer.product, offer.mean, 1.001 * (plan.order + space.stocking.step)[offer.product]
+    )
+    if not deep.any():
+        return ()
+    limits = (each.label for each in problem.rules.limits if each.measure in PADDED_MEASURES)
+    names = named(problem.line.products, space.kept[offer.product[deep]])
+    return (
+        f"To keep {listed(limits, 2, 'or')}, the plan buys as many as could ever sell of {names}. "
+        "Much of that stock will be left over. Ease the limit for a safer buy.",
+    )

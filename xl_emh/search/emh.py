@@ -154,8 +154,8 @@ def _no_set_left(problem: Problem) -> Solution:
     pays_alone = ~rules.never & (np.sqrt(demand_alone) > A * line.cost / (line.cost + margin))
     if rules.must.any() or (pays_alone.any() and rules.unit_margin != 0):
         raise InputError(
-            "method emh has no set of products left: it keeps a product in every nest, and each "
-            f"such set holds one that too few customers want. {_USE_BEST}, which can drop a nest."
+            "method emh has no set of products left: it keeps a product in every group, and each "
+            f"such set holds one that too few customers want. {_USE_BEST}, which can drop a group."
         )
     return Solution(Decision.nothing(len(line)), profit=0.0, bound=None)
 

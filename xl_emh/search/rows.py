@@ -5,6 +5,7 @@ Every row reads `use @ quantities <= allowed`. A minimum is negated, so no multi
 
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -46,6 +47,17 @@ class LimitRows:
         return bool(self._counted[quantity])
 
     @cached_property
+    def shape_orders(self) -> bool:
+        return bool(self._counted[ORDER:].any())
+
+    @cached_property
+    def reward_orders(self) -> bool:
+        """Whether a multiplier could pay for stock that never sells."""
+        return self.counts(REVENUE) or bool(
+            (self.use.data[self.use.indices >= ORDER * self.members.shape[1]] < 0).any()
+        )
+
+    @cached_property
     def _counted(self) -> Index:
         return np.bincount(self.use.indices // self.members.shape[1], minlength=QUANTITIES)
 
@@ -81,9 +93,16 @@ class LimitRows:
         choose.at(needed, entries.col[fills] % size, allowed[fills] / entries.data[fills])
         return np.nan_to_num(needed)
 
-    def on_budget(self, charge: Array) -> Array:
-        """Multipliers, by (plan, row), that put each plan's charge on the line's budget alone."""
-        return charge[:, None] * (self.source == BUDGET)
+    def knapsack(self) -> "Knapsack":
+        """The first maximum that counts nothing but units bought, such as the budget."""
+        size = self.members.shape[1]
+        for row in np.flatnonzero(~self.is_min & (self.source != OPTIONS))[:1].tolist():
+            use = np.zeros((QUANTITIES, size))
+            entries = slice(*self.use.indptr[row : row + 2])
+            use.flat[self.use.indices[entries]] = self.use.data[entries]
+            if (use >= 0).all() and not use[[CARRIED, PRICE, RETAIL, REVENUE]].any():
+                return Knapsack(int(self.source[row]), self.allowed[row], use[ORDER], use[REPEAT])
+        return Knapsack.none(size)
 
     def rates(self, multipliers: Array) -> Array:
         """The charge on a unit of each quantity: (..., rows) gives (..., quantities, products)."""
@@ -104,6 +123,25 @@ class LimitRows:
         """How far one plan is beyond each row; 0 where it keeps it."""
         beyond = self.used(quantities) - self.allowed
         return beyond * (beyond > 4 * LAST_DIGIT * self.scale) * self.in_force(quantities[ORDER])
+
+
+class Knapsack(NamedTuple):
+    """One row that every range must fit. Alone, it needs only a search along its multiplier."""
+
+    source: int | None
+    allowed: float
+    per_order: Array
+    per_repeat: Array
+
+    @classmethod
+    def none(cls, size: int) -> "Knapsack":
+        return cls(None, np.inf, np.zeros(size), np.zeros(size))
+
+    def take(self, product: Index) -> "Knapsack":
+        return self._replace(per_order=self.per_order[product], per_repeat=self.per_repeat[product])
+
+    def used(self, order: Array, repeat: Array) -> Array:
+        return self.per_order * order + self.per_repeat * repeat
 
 
 def rows_of(line: Line, rules: Rules, kept: Index, surely_bought: Flags) -> LimitRows:

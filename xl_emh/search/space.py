@@ -4,21 +4,23 @@ With weights w = exp(utility - decay * price), a nest's weight W is their sum, a
 openness is t = 1 / (v0 + Σ W^γ). A product then takes the share w W^(γ-1) t of all choices.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
+from xl_emh.model.stock.terms import rounded_down
 from xl_emh.rules.orders import Stocking
 from xl_emh.rules.prices import PriceRule
+from xl_emh.rules.saleable import Saleable, saleable
 from xl_emh.search.problem import NoPlan, Problem
-from xl_emh.search.rows import BUDGET, LAST_DIGIT, LimitRows, rows_of
+from xl_emh.search.rows import LAST_DIGIT, OPTIONS, Knapsack, LimitRows, rows_of
 from xl_emh.search.tuning import PENALTY
 
-NO_PLAN = "No plan can keep all of the rules. Loosen the budget, the option counts or the locks."
+NO_PLAN = "No plan can keep all of your rules. Loosen the budget, the option counts or the locks."
 # This many times μ1 / β above any sensible price, a product's share is below e^-40.
-_CHOKE = 40.0
+_PRICED_OUT = 40.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +39,15 @@ class Space:
     line_cost: Array
     stocking: Stocking
     pricing: PriceRule
-    choke: Array  # a price beyond which nothing changes within rounding
+    highest_price: Array  # a price beyond which nothing changes within rounding
     must: Flags
     nest_least: Array
     nest_most: Array
     least: float
     most: float
-    budget: float
     limits: LimitRows
+    knapsack: Knapsack
+    saleable: Saleable | None
 
     def __len__(self) -> int:
         return len(self.kept)
@@ -54,8 +57,9 @@ class Space:
         return np.diff(np.r_[self.starts, len(self)])
 
     @cached_property
-    def least_spend(self) -> Array:
-        return self.stocking.cost * self.stocking.low
+    def least_use(self) -> Array:
+        """Of the knapsack."""
+        return self.knapsack.per_order * self.stocking.low
 
     @cached_property
     def counts_nests(self) -> bool:
@@ -66,9 +70,14 @@ class Space:
         return self.least > 0 or self.most < len(self)
 
     @cached_property
-    def limited(self) -> bool:
-        """Whether there are rows beyond the line's budget and option counts."""
-        return bool((self.limits.source >= 0).any())
+    def in_knapsack(self) -> Flags:
+        """By row."""
+        return (self.limits.source == self.knapsack.source) & ~self.limits.is_min
+
+    @cached_property
+    def side_rows(self) -> Flags:
+        """The rows that take a linear program: all but the knapsack and the line's counts."""
+        return ~self.in_knapsack & (self.limits.source != OPTIONS)
 
     @property
     def stepped(self) -> bool:
@@ -103,7 +112,7 @@ class Space:
         if rule.levers:
             members = np.where(rule.mixed, np.bincount(rule.style)[rule.style], 1)
             moves = rule.slope > 0
-            needed = members * (self.choke - rule.base) / np.where(moves, rule.slope, 1.0)
+            needed = members * (self.highest_price - rule.base) / np.where(moves, rule.slope, 1.0)
             np.maximum.at(top, rule.lever, np.where(moves, needed, 0.0))
         return top
 
@@ -120,7 +129,9 @@ class Space:
     def money(self) -> float:
         """The size of the sums in this problem: about what the whole market could spend."""
         room = 1 / (self.decay * self.gamma[self.nest])
-        return float((self.reach * np.minimum(self.stocking.cost + room, self.choke)).mean())
+        return float(
+            (self.reach * np.minimum(self.stocking.cost + room, self.highest_price)).mean()
+        )
 
     @cached_property
     def penalty(self) -> Array:
@@ -128,7 +139,7 @@ class Space:
         return PENALTY * self.money * self.limits.firmness / self.limits.scale
 
     @property
-    def dust(self) -> float:
+    def negligible(self) -> float:
         """A sum that is lost in rounding."""
         return 1e-14 * self.money
 
@@ -147,8 +158,36 @@ class Space:
         scale = np.exp(pull + log_open[..., None]) / total
         return weight * scale[..., self.nest], log_nest, log_open
 
+    @cached_property
+    def most_demand(self) -> Array:
+        """Each product's demand at its lowest price, beside only the musts at their highest."""
+        lowest, highest = self.pricing.prices(np.array([self.bottom_lever, self.top_lever]))
+        highest = np.where(self.pricing.slope > 0, self.pricing.high, highest)
+        own = self.utility - self.decay * lowest
+        log_nest, log_open = self.market(self.must, highest)[1:]
+        gamma = self.gamma[self.nest]
+        before = log_nest[self.nest]
+        counted = np.where(self.must, self.utility - self.decay * highest, -np.inf)
+        log_rivals = before + np.log(_rest(np.exp(np.minimum(counted - before, 0))))
+        after = np.logaddexp(own, log_rivals)
+        log_outside = np.log(_rest(np.exp(gamma * before + log_open))) - log_open
+        total = np.logaddexp(np.maximum(log_outside, self.log_v0), gamma * after)
+        return self.reach * np.exp(own - (1 - gamma) * after - total)
+
+    def held_to_sales(self, terms: Stocking, product: Index | slice, mean: Array) -> Stocking:
+        """These products' terms, with no order that would not sell at this demand but `low`."""
+        if self.saleable is None:
+            return terms
+        most = rounded_down(self.saleable.most(product, mean), terms.step)
+        return terms.within(terms.low, np.minimum(terms.high, np.maximum(most, terms.low)))
+
+    def unsaleable(self, product: Index | slice, mean: Array, order: Array) -> Flags:
+        if self.saleable is None:
+            return np.zeros(order.shape, bool)
+        return order > self.saleable.most(product, mean) * (1 + 1e-9)
+
     def allows(self, carry: Flags) -> Flags:
-        """Whether each range keeps must, the option counts, and the budget at its least orders."""
+        """Whether each range keeps must, the counts, and the knapsack at its least orders."""
         counts = self.by_nest(carry)
         total = counts.sum(axis=-1)
         return (
@@ -156,7 +195,7 @@ class Space:
             & ((counts >= self.nest_least) & (counts <= self.nest_most)).all(axis=-1)
             & (total >= self.least)
             & (total <= self.most)
-            & (carry @ self.least_spend <= self.budget)
+            & (carry @ self.least_use <= self.knapsack.allowed)
         )
 
     def select(self, score: Array) -> Flags:
@@ -175,14 +214,21 @@ class Space:
         return carry
 
 
+def _rest(part: Array) -> Array:
+    """What a part leaves of 1, on the low side of any rounding."""
+    return np.maximum(1 - part - 1e-9, 1e-300)
+
+
 def space_of(problem: Problem) -> Space | None:
     """None where no product can be carried."""
     line, rules = problem.line, problem.rules
     stocking = Stocking.of(line, rules)
     factor = np.broadcast_to(line.net_price_factor, len(line))
-    budget = np.inf if rules.budget is None else rules.budget * (1 + LAST_DIGIT)
     usable = ~rules.never & (stocking.low <= stocking.high)
-    usable &= (stocking.low * line.cost <= budget) & ~(rules.nest_max_options[line.nest] < 1)
+    usable &= stocking.low * line.cost <= (np.inf if rules.budget is None else rules.budget) * (
+        1 + LAST_DIGIT
+    )
+    usable &= ~(rules.nest_max_options[line.nest] < 1)
     if line.demand == "approx" and usable.any():
         some = np.flatnonzero(usable)
         rule = PriceRule.of(line, rules, some, line.nest[some])
@@ -205,13 +251,14 @@ def space_of(problem: Problem) -> Space | None:
     alpha, beta, mu2 = line.alpha[kept], line.beta[kept], line.mu2[line.nest[kept]]
     sensible = np.maximum(line.cost[kept], line.salvage[kept]) / factor[kept]
     sensible = np.maximum(sensible, (alpha - line.mu1 * np.log(line.v0)) / beta)
-    choke = np.zeros(len(kept))
-    np.maximum.at(choke, pricing.style, sensible + _CHOKE * line.mu1 / beta)
-    choke = choke[pricing.style]
+    highest_price = np.zeros(len(kept))
+    np.maximum.at(highest_price, pricing.style, sensible + _PRICED_OUT * line.mu1 / beta)
+    highest_price = highest_price[pricing.style]
     if pricing.price_list:
-        choke = pricing.price_list.at_least(choke)
+        highest_price = pricing.price_list.at_least(highest_price)
     limits = rows_of(line, rules, kept, rules.must & (stocking.low > 0))
-    return Space(
+    caps = saleable(line, rules, stocking)
+    space = Space(
         kept=kept,
         nest=nest,
         starts=starts,
@@ -224,12 +271,17 @@ def space_of(problem: Problem) -> Space | None:
         line_cost=line.line_cost[kept],
         stocking=stocking.take(kept),
         pricing=pricing,
-        choke=np.clip(choke, pricing.low, pricing.high),
+        highest_price=np.clip(highest_price, pricing.low, pricing.high),
         must=rules.must[kept],
         nest_least=np.nan_to_num(rules.nest_min_options[nests]),
         nest_most=np.fmin(rules.nest_max_options[nests], offered[nests]),
         least=rules.min_options or 0,
         most=len(kept) if rules.max_options is None else min(rules.max_options, len(kept)),
-        budget=float(limits.allowed[limits.source == BUDGET].min(initial=np.inf)),
         limits=limits,
+        knapsack=limits.knapsack(),
+        saleable=caps and Saleable._make(each[kept] for each in caps),
     )
+    if caps is None:
+        return space
+    stocking = space.held_to_sales(space.stocking, slice(None), space.most_demand)
+    return replace(space, stocking=stocking)

@@ -101,6 +101,8 @@ MARGIN_TRIES = 4  # at keeping a row that divisible orders overshoot
 
 # Ranges under limits.
 RANGE_CORE, RANGE_NODES = 15, 200  # products that an integer program may change, and its nodes
+RANGE_LOSS = 0.03  # of a product's profit: an order that loses more is left out of that program
+HOPELESS = 0.5  # the price of broken rows, as a share of the line's money
 RANGE_BLOCK = 140  # products in one such program
 OPEN_SHARE = 0.3  # of a large line, whose range a linear program may change
 ROUGH_RANGES = 2  # linear programs that lead the way before the first appraisal
@@ -110,7 +112,7 @@ COSTLY_LIMITS, LIMITED_LEVERS = 0.05, (1.25, 1.6)
 
 # Where the first search ends outside the limits.
 OTHER_LEVERS = (1.0, 0.5, 2.0)  # times the plain levers
-RATIO_STEPS, RATIO_GAIN = 8, 1e-4  # towards the best intake margin, while each gains this much
+ROWS_WITH_PACKS = 12  # under more rows, whole packs make a proof that there is no plan too slow
 FIRMNESS = 1e3  # how much more a row that may not give way counts than one that may
 
 MOST_REPRICED, REPRICING_STEPS = 80, 30  # figures of a plan that are moved together, and how often

@@ -9,7 +9,7 @@ from tests.search.stockings import random_terms
 from xl_emh.model.stock.ladder import Ladder
 from xl_emh.model.stock.repeat import Repeat
 from xl_emh.model.stock.repeat_table import RepeatOption
-from xl_emh.model.stock.terms import Charges, Sales, StockModel, Terms
+from xl_emh.model.stock.terms import Charges, StockModel, Takings, Terms
 
 LADDER = Ladder((0.3, 0.5, 0.7), (0.25, 0.3, 0.5))
 
@@ -19,7 +19,7 @@ class Crowded(StockModel):
 
     def sales(self, terms, mean, price, stock, repeat):
         sold = mean * stock / (mean + stock + 1e-300)
-        return Sales(price * sold + terms.salvage * (stock - sold), sold)
+        return Takings(price * sold + terms.salvage * (stock - sold), sold)
 
     def best_stock(self, terms, mean, price, cost):
         span, overage = (price - terms.salvage).clip(0), cost - terms.salvage

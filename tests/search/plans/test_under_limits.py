@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -25,7 +26,7 @@ def under(problem, *limits, **rules):
     return replace(problem, rules=rules, time_limit=PATIENCE)
 
 
-@pytest.mark.parametrize("seed", [8, 15, 16, 24, 25, 34, 36, 42, 43, 44, 45, 46, 52, 156])
+@pytest.mark.parametrize("seed", [*range(30, 47), 156, 166])
 def test_no_plan_within_limits_that_brute_force_finds_beats_the_plan_or_the_bound(seed):
     problem = replace(limited_problem(seed), time_limit=PATIENCE)
     assert judged(problem, brute_force(problem))[1] == []
@@ -108,17 +109,19 @@ def test_whole_packs_that_step_over_a_limit_are_proven_to_leave_no_plan():
     assert nearest(problem, np.array([True])).order[pair].sum() in (120, 140)
 
 
-def test_the_nearest_plan_to_a_margin_out_of_reach_has_the_best_margin_of_any():
+def test_a_margin_out_of_reach_is_given_the_best_margin_of_any_plan():
     problem, everyone = department(20, rules=False), np.arange(20)
     line, price = problem.line, problem.rules.price
     target = Limit("intake_margin_pct", everyone, low=0.9)
-    problem = under(problem, target, must=everyone >= 0, max_order=np.full(20, 500.0))
-    order = nearest(problem, np.array([True])).order
+    problem = under(problem, target, must=everyone >= 0, max_order=np.full(20, 200.0))
+    with pytest.raises(NoPlan) as refusal:
+        solve(problem)
+    said = float(re.search(r"to ([\d.]+)%, the most", str(refusal.value))[1]) / 100
     # The best mix buys all that it may of the products above some margin, and 1 of the others.
     ranks = np.argsort(np.argsort(line.cost / price))
-    mixes = np.where(ranks < np.arange(21)[:, None], 500, 1)
+    mixes = np.where(ranks < np.arange(21)[:, None], 200, 1)
     least = (mixes @ line.cost / (mixes @ price)).min()
-    assert order @ line.cost / (order @ price) == pytest.approx(least, rel=2e-3)
+    assert 1 - least - 0.001 < said <= 1 - least
 
 
 def test_a_plan_that_was_not_found_is_not_said_to_be_impossible(monkeypatch):

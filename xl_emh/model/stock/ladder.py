@@ -19,7 +19,7 @@ from scipy.optimize import brentq
 from xl_emh.model.arrays import Array
 from xl_emh.model.stock import whole_demand
 from xl_emh.model.stock.newsvendor import Newsvendor, expected_sales, spread
-from xl_emh.model.stock.terms import Buy, Charges, Sales, Terms
+from xl_emh.model.stock.terms import Buy, Charges, Takings, Terms
 
 MOST_TAKE_UP = 5.0
 _ROUGH_STEPS = 2
@@ -54,7 +54,7 @@ class Ladder(Newsvendor):
         prices = np.array([price, *steps, salvage])
         return prices[:-1] - prices[1:]
 
-    def takings(self, price: Array, salvage: Array, stock: Array, through: Array) -> Sales:
+    def takings(self, price: Array, salvage: Array, stock: Array, through: Array) -> Takings:
         """The figures of a stock that could sell `through[k]` units by the end of step k."""
         marked_down, markdown_cost = np.zeros((2, *through.shape[1:]))
         for discount, units in zip(self.discounts, np.diff(through, axis=0), strict=True):
@@ -63,9 +63,11 @@ class Ladder(Newsvendor):
             markdown_cost += price * discount * units
         sold = through[0] + marked_down
         revenue = price * sold - markdown_cost + salvage * (stock - sold)
-        return Sales(revenue, through[0], marked_down, markdown_cost)
+        return Takings(revenue, through[0], marked_down, markdown_cost)
 
-    def sales(self, terms: Terms, mean: Array, price: Array, stock: Array, repeat: Array) -> Sales:
+    def sales(
+        self, terms: Terms, mean: Array, price: Array, stock: Array, repeat: Array
+    ) -> Takings:
         through = expected_sales("discrete", *self._by_step(mean, terms.error, stock))
         return self.takings(price, terms.salvage, stock, through.reshape(len(self.levels), -1))
 
@@ -110,7 +112,7 @@ class Ladder(Newsvendor):
 
     def realised(
         self, terms: Terms, price: Array, sold: Array, left: Array, appeal: Array, rng: Any
-    ) -> Sales:
+    ) -> Takings:
         wanted = np.cumsum([whole_demand.draw(rng, up * appeal) for up in (0, *self.take_up)], 0)
         return self.takings(price, terms.salvage, sold + left, sold + np.minimum(wanted, left))
 

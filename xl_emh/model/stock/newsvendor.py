@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 
 from xl_emh.model.arrays import Array, DemandForm
 from xl_emh.model.stock import whole_demand
-from xl_emh.model.stock.terms import Buy, Charges, Sales, StockModel, Terms
+from xl_emh.model.stock.terms import Buy, Charges, StockModel, Takings, Terms
 
 # The paper's calibration of phi(Phi^-1(1 - x)) ~ a x (1 - x): equation (11).
 A = 1.66
@@ -28,9 +28,11 @@ class Newsvendor(StockModel):
         stock, tail, mass = whole_demand.quantile(mean, terms.error, chance)
         return stock, tail, mass, whole_demand.sales(mean, terms.error, stock, tail, mass)
 
-    def sales(self, terms: Terms, mean: Array, price: Array, stock: Array, repeat: Array) -> Sales:
+    def sales(
+        self, terms: Terms, mean: Array, price: Array, stock: Array, repeat: Array
+    ) -> Takings:
         sold = np.where(stock > 0, expected_sales(terms.form, mean, terms.error, stock), 0.0)
-        return Sales((price - terms.salvage) * sold + terms.salvage * stock, sold)
+        return Takings((price - terms.salvage) * sold + terms.salvage * stock, sold)
 
     def best_stock(self, terms: Terms, mean: Array, price: Array, cost: Array) -> Array:
         return self._ideal(terms, mean, price, cost)[0]
@@ -40,8 +42,8 @@ class Newsvendor(StockModel):
 
     def realised(
         self, terms: Terms, price: Array, sold: Array, left: Array, appeal: Array, rng: Any
-    ) -> Sales:
-        return Sales(price * sold + terms.salvage * left, sold)
+    ) -> Takings:
+        return Takings(price * sold + terms.salvage * left, sold)
 
     def buy(self, terms: Terms, mean: Array, price: Array, order: Array, repeat: Array) -> Buy:
         """`approx` takes equation (12). `normal` takes (6) where (5) orders nothing or less."""

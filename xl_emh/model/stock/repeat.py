@@ -14,7 +14,7 @@ from xl_emh.model.arrays import Array, Index
 from xl_emh.model.stock.ladder import Ladder
 from xl_emh.model.stock.newsvendor import NEWSVENDOR
 from xl_emh.model.stock.repeat_table import STOCKS, RepeatOption, table_of
-from xl_emh.model.stock.terms import Buy, Charges, Sales, StockModel, Terms
+from xl_emh.model.stock.terms import Buy, Charges, StockModel, Takings, Terms
 
 # Demand is divided by, and a stock of any size must stay finite beside it.
 LEAST_DEMAND = 1e-100
@@ -39,9 +39,11 @@ class Repeat(StockModel):
     def depth(self) -> float:
         return self.ladder.depth
 
-    def sales(self, terms: Terms, mean: Array, price: Array, stock: Array, repeat: Array) -> Sales:
+    def sales(
+        self, terms: Terms, mean: Array, price: Array, stock: Array, repeat: Array
+    ) -> Takings:
         arguments = (terms, mean, price, stock, repeat)
-        return Sales(*self.by_parts(self._sales, self.single.sales, *arguments))
+        return Takings(*self.by_parts(self._sales, self.single.sales, *arguments))
 
     def best_buy(self, terms: Terms, mean: Array, price: Array, charges: Charges) -> Buy:
         arguments = (terms, mean, price, charges)
@@ -58,7 +60,7 @@ class Repeat(StockModel):
 
     def realised(
         self, terms: Terms, price: Array, sold: Array, left: Array, appeal: Array, rng: Any
-    ) -> Sales:
+    ) -> Takings:
         return self.single.realised(terms, price, sold, left, appeal, rng)
 
     def placed(self, kind: int, mean: float, stock: float, repeat: float, read: Array) -> Array:
@@ -130,7 +132,9 @@ class Repeat(StockModel):
         rise *= ((stock - left) / (right - left))[:, None, None]
         return figures + rise
 
-    def _sales(self, terms: Terms, mean: Array, price: Array, stock: Array, repeat: Array) -> Sales:
+    def _sales(
+        self, terms: Terms, mean: Array, price: Array, stock: Array, repeat: Array
+    ) -> Takings:
         mean, row = np.maximum(mean, LEAST_DEMAND), np.arange(len(mean))
         figures = self._at(terms.kinds, stock / mean) * mean[:, None, None]
         rule, part = _between(figures[:, -1], repeat)

@@ -109,7 +109,7 @@ class Buy(NamedTuple):
             figure[at] = other
 
 
-class Sales(NamedTuple):
+class Takings(NamedTuple):
     """`sold` is at the full price. `revenue` includes the sale and salvage."""
 
     revenue: Array
@@ -132,7 +132,9 @@ class StockModel(ABC):
         return 1.0
 
     @abstractmethod
-    def sales(self, terms: Terms, mean: Array, price: Array, stock: Array, repeat: Array) -> Sales:
+    def sales(
+        self, terms: Terms, mean: Array, price: Array, stock: Array, repeat: Array
+    ) -> Takings:
         """What this opening stock and this expected repeat are expected to bring."""
 
     @abstractmethod
@@ -146,7 +148,7 @@ class StockModel(ABC):
     @abstractmethod
     def realised(
         self, terms: Terms, price: Array, sold: Array, left: Array, appeal: Array, rng: Any
-    ) -> Sales:
+    ) -> Takings:
         """What simulated seasons bring once full-price trading has `sold` some and `left` some.
 
         The last three arrays have a row for each season. `appeal` is its true mean demand.

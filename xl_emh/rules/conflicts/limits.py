@@ -1,10 +1,13 @@
-"""Limits that no plan keeps: which cannot hold together, and the smallest change that would do.
+"""Limits that no plan keeps: which are the cause, and a change under which a plan was found.
 
-Only a search can tell, so the caller lends two of its steps.
+Only a search can tell, so the caller lends one.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -13,40 +16,44 @@ from xl_emh.model.outcome import evaluate
 from xl_emh.rules.conflicts.wording import amount, either, named, rounded_up
 from xl_emh.rules.limit import Limit
 from xl_emh.rules.ruleset import Rule, Rules
-from xl_emh.rules.totals import as_limits, total_rules
+from xl_emh.rules.saleable import PADDED_MEASURES
+from xl_emh.rules.totals import as_limits, total_rules, widened
 from xl_emh.wording import listed, shortened
 
-_MOST_CONFLICTS, _MOST_NAMED, _MOST_REMEDIES = 3, 3, 3
-_MARGIN, _WIDEST_EASING, _FINEST_EASING = "intake_margin_pct", 1.0, 5e-4
+_MOST_CONFLICTS = 3
+_MOST_NAMED = 3
+_MARGIN = "intake_margin_pct"
+_MARGIN_STEP = 0.001
+_REVENUE_DIGITS = 3
 
-# True only with proof that no plan keeps the rules.
-Impossible = Callable[[Rules], bool]
-# A plan that breaks only the flagged ones of `limits`, and those least; None if none is found.
-Nearest = Callable[[Rules, Flags], Decision | None]
+
+class Search(Protocol):
+    def impossible(self, rules: Rules) -> bool:
+        """True only with proof that no plan keeps the rules."""
+
+    def nearest(self, rules: Rules, movable: Flags) -> Decision | None:
+        """A plan that breaks only the flagged ones of `limits`, and those least."""
+
+    def plan(self, rules: Rules) -> Decision | None:
+        """A plan that keeps the rules, found as it would be if she typed them."""
 
 
 def limit_conflicts(
-    line: Line, rules: Rules, proven: bool, impossible: Impossible, nearest: Nearest
+    line: Line, rules: Rules, proven: bool, search: Search
 ) -> tuple[list[str], bool]:
     """Why the search has no plan, and whether it is proven that there is none."""
-    pool = list(total_rules(line, rules))
-    trial = _Trial(line, as_limits(line, rules), impossible, nearest)
+    everything = sorted(total_rules(line, rules), key=lambda rule: not _is_target(rule))
+    trial = _Trial(line, rules, everything, search)
     if trial.fails([]):
-        return ["No plan exists that keeps the rules for products, whatever the limits."], True
-    everything, clashes = pool, list[list[Rule]]()
-    while len(clashes) < _MOST_CONFLICTS and trial.fails(pool):
-        clashes.append(trial.irreducible([], pool))
-        pool = [rule for rule in pool if rule not in clashes[-1]]
-    if clashes:
-        others = [] if trial.fails(pool) else pool
-        return [trial.told(clash, others) for clash in clashes], True
-    remedies = [trial.remedy(everything, everything)]
-    if proven:
-        opening, otherwise = "No plan exists that keeps every limit.", "loosen a limit"
-    else:
-        opening = "No plan that keeps every limit was found, though one may exist."
-        otherwise = "raise time_limit"
-    return [f"{opening} {either([*remedies, otherwise])}"], proven
+        return ["No plan can keep the rules on your products, whatever the limits."], True
+    others, clashes = everything, list[list[Rule]]()
+    while len(clashes) < _MOST_CONFLICTS and (clash := trial.small_clash(others)):
+        clashes.append(clash)
+        others = [rule for rule in others if rule not in clash]
+    if not clashes:
+        return [trial.of_one_cause(everything, proven)], proven
+    others = [] if trial.fails(others) else others
+    return [trial.of_clash(clash, others) for clash in clashes], True
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,69 +61,140 @@ class _Trial:
     """The rules for products, under any choice of the rules on totals."""
 
     line: Line
-    rules: Rules
-    impossible: Impossible
-    nearest: Nearest
+    hers: Rules
+    totals: list[Rule]
+    search: Search
+
+    @cached_property
+    def rules(self) -> Rules:
+        return as_limits(self.line, self.hers)
 
     def fails(self, chosen: Sequence[Rule]) -> bool:
-        return self.impossible(self._under(chosen))
+        return self.search.impossible(self._under(chosen))
 
-    def irreducible(self, kept: list[Rule], suspects: list[Rule]) -> list[Rule]:
-        """Some of `suspects` that fail with `kept`, and none to spare. By halving, so that one
-        conflict among hundreds of limits takes a dozen trials."""
-        if len(suspects) == 1:
-            return suspects
-        first, second = suspects[: len(suspects) // 2], suspects[len(suspects) // 2 :]
-        if self.fails(kept + first):
-            return self.irreducible(kept, first)
-        second = self.irreducible(kept + first, second)
-        return (
-            second if self.fails(kept + second) else self.irreducible(kept + second, first) + second
-        )
+    def small_clash(self, suspects: list[Rule]) -> list[Rule]:
+        """A few that fail together, and none to spare; else nothing.
 
-    def told(self, clash: list[Rule], others: list[Rule]) -> str:
-        remedies = [self.remedy(clash + others, [rule]) for rule in clash[:_MOST_REMEDIES]]
+        Each is the last of the shortest run of suspects that fails beside those found before.
+        """
+        if not self.fails(suspects):
+            return []
+        clash: list[Rule] = []
+        while len(clash) < _MOST_NAMED:
+            too_few, enough = 0, len(suspects)
+            while enough - too_few > 1:
+                middle = (too_few + enough) // 2
+                if self.fails(clash + suspects[:middle]):
+                    enough = middle
+                else:
+                    too_few = middle
+            clash.insert(0, suspects[too_few])
+            suspects = suspects[:too_few]
+            if not suspects or self.fails(clash):
+                return clash
+        return []
+
+    def of_clash(self, clash: list[Rule], others: list[Rule]) -> str:
+        chosen = clash + others
+        remedies = [self._remedy(chosen, rule) for rule in clash]
         if not any(remedies):
-            remedies = [self.remedy(clash + others, clash + others) or "loosen or clear a limit"]
-        limits = listed(map(_with_its_figure, clash), _MOST_NAMED)
+            remedies = [self._nearest_remedy(chosen, chosen) or "loosen or clear one of them"]
+        limits = listed(map(_with_its_figure, clash))
         together = " together" * (len(clash) > 1)
         return f"No plan can keep {limits}{together}{self._musts(clash)}. {either(remedies)}"
 
-    def remedy(self, chosen: list[Rule], movable: list[Rule]) -> str:
-        """The changes to `movable` under which a plan was found, or ""."""
-        flags, rules = np.array([rule in movable for rule in chosen], bool), self._under(chosen)
-        if len(movable) == 1 and rules.limits[at := int(flags.argmax())].measure == _MARGIN:
-            rules = self._just_in_reach(rules, at)
-        if (found := self.nearest(rules, flags)) is None:
+    def of_one_cause(self, chosen: list[Rule], proven: bool) -> str:
+        """Where many limits share the blame, names one whose change alone is enough."""
+        opening = "No plan can keep" if proven else "No plan was found that keeps"
+        doubt = "" if proven else ", though one may exist"
+        targets = list(filter(_is_target, chosen))
+        for suspects in (lambda: targets, lambda: self._broken_by_nearest(chosen, chosen)):
+            for rule in suspects()[:_MOST_NAMED]:
+                if remedy := self._remedy(chosen, rule):
+                    others = " with your other limits" * (len(chosen) > 1)
+                    return f"{opening} {_with_its_figure(rule)}{others}{doubt}. {either([remedy])}"
+        remedy = self._nearest_remedy(chosen, chosen) or "loosen or clear a limit"
+        return f"{opening} all of your limits{doubt}. {either([remedy])}"
+
+    def _remedy(self, chosen: list[Rule], rule: Rule) -> str:
+        """A change to this rule alone under which a plan was found, or ""."""
+        if _is_target(rule):
+            return self._farthest_remedy(chosen, rule)
+        return self._nearest_remedy(chosen, [rule])
+
+    def _nearest_remedy(self, chosen: list[Rule], movable: list[Rule]) -> str:
+        figures = self._nearest_figures(chosen, movable)
+        if not 0 < len(figures) <= _MOST_NAMED or not self._plan(chosen, figures):
             return ""
+        return listed(_change(rule, figure) for rule, figure in figures.items())
+
+    def _broken_by_nearest(self, chosen: list[Rule], movable: list[Rule]) -> list[Rule]:
+        return [rule for rule in self._nearest_figures(chosen, movable) if not _is_target(rule)]
+
+    def _nearest_figures(self, chosen: list[Rule], movable: list[Rule]) -> dict[Rule, float]:
+        """For each rule that the nearest plan breaks, a round figure that it would keep."""
+        flags = np.array([rule in movable for rule in chosen], bool)
+        if (found := self.search.nearest(self._under(chosen), flags)) is None:
+            return {}
         outcome = evaluate(self.line, found)
-        changes = [
-            _change(rule, limit, limit.value(self.line, found, outcome))
-            for rule in movable
-            if (limit := rule.limit) and not limit.holds(self.line, found, outcome)
-        ]
-        return listed(changes, _MOST_NAMED)
+        figures = {}
+        for rule in movable:
+            limit = _limit(rule)
+            if not limit.holds(self.line, found, outcome):
+                value = limit.value(self.line, found, outcome)
+                way = 1 if value > limit.high else -1
+                figures[rule] = way * rounded_up(way * value, 4 if limit.measure == _MARGIN else 2)
+        return figures
 
-    def _just_in_reach(self, rules: Rules, at: int) -> Rules:
-        """The rules with this margin eased until it is no longer impossible.
+    def _farthest_remedy(self, chosen: list[Rule], rule: Rule) -> str:
+        """Bisects between the figure of the plan without a target, and the target."""
+        limit, rest = _limit(rule), [each for each in chosen if each is not rule]
+        if (without := self._plan(rest, {})) is None:
+            return ""
+        outcome = evaluate(self.line, without)
+        natural = limit.value(self.line, without, outcome)
+        if np.isnan(natural) or limit.holds(self.line, without, outcome):
+            return ""
+        wanted = limit.low if natural < limit.low else limit.high
+        digits = math.floor(math.log10(abs(natural) or abs(wanted))) + 1 - _REVENUE_DIGITS
+        step = math.copysign(
+            _MARGIN_STEP if limit.measure == _MARGIN else 10**digits, wanted - natural
+        )
+        reached, missed, best = (
+            math.floor(natural / step) - 1,
+            math.ceil(wanted / step - 1e-9),
+            None,
+        )
+        while missed - reached > 1:
+            middle = (reached + missed) // 2
+            if found := self._plan(chosen, {rule: round(middle * step, 9)}):
+                reached, best = middle, found
+            else:
+                missed = middle
+        if best is None:
+            return ""
+        profit = evaluate(self.line, best).profit.sum()
+        return (
+            f"{_change(rule, round(reached * step, 9))}, the {'most' if step > 0 else 'least'} "
+            f"that a plan reached (it earns about {_about(profit)}, against "
+            f"{_about(outcome.profit.sum())} at {_figure(limit, step * round(natural / step))} "
+            "with no such limit)"
+        )
 
-        A margin is a ratio, so its least breach in money may only be the smallest buy.
-        """
-        limit, step = rules.limits[at], _WIDEST_EASING
-
-        def eased(by: float) -> Rules:
-            wider = replace(limit, low=limit.low - by, high=limit.high + by)
-            return replace(rules, limits=(*rules.limits[:at], wider, *rules.limits[at + 1 :]))
-
-        by = 0.0
-        while (step := step / 2) > _FINEST_EASING:
-            by += step * self.impossible(eased(by + step))
-        return eased(by + 2 * step)
+    def _plan(self, chosen: list[Rule], figures: dict[Rule, float]) -> Decision | None:
+        """Under the chosen rules, with some widened to these figures, just as she would type."""
+        rules = self.hers
+        for rule in self.totals:
+            if rule not in chosen:
+                rules = rule.without(self.line, rules, None)[1]
+            elif rule in figures:
+                rules = widened(self.line, rules, rule, figures[rule])
+        return None if self.search.impossible(rules) else self.search.plan(rules)
 
     def _musts(self, clash: list[Rule]) -> str:
         rules, must = self._under(clash), self.rules.must
         unlocked = replace(rules, must=np.zeros_like(must), set_order=np.full(len(must), np.nan))
-        if not must.any() or self.impossible(unlocked):
+        if not must.any() or self.search.impossible(unlocked):
             return ""
         inside = np.zeros_like(must)
         inside[np.concatenate([limit.members for limit in rules.limits])] = True
@@ -124,24 +202,37 @@ class _Trial:
         return f", with the products that must be carried ({named(self.line.products, which, 2)})"
 
     def _under(self, chosen: Sequence[Rule]) -> Rules:
-        return replace(self.rules, limits=tuple(rule.limit for rule in chosen if rule.limit))
+        return replace(self.rules, limits=tuple(map(_limit, chosen)))
+
+
+def _limit(rule: Rule) -> Limit:
+    assert rule.limit
+    return rule.limit
+
+
+def _is_target(rule: Rule) -> bool:
+    """A margin or a revenue is what she hopes for, so it is the first to be suspected."""
+    return _limit(rule).measure in PADDED_MEASURES
 
 
 def _with_its_figure(rule: Rule) -> str:
-    assert rule.limit
-    ends = [end for end in (rule.limit.low, rule.limit.high) if np.isfinite(end)]
-    return f"{rule.limit.label} ({' to '.join(_figure(rule.limit, end) for end in ends)})"
+    limit = _limit(rule)
+    ends = [_figure(limit, end) for end in (limit.low, limit.high) if np.isfinite(end)]
+    return f"{limit.label} ({' to '.join(ends)})"
 
 
-def _change(rule: Rule, limit: Limit, value: float) -> str:
-    decimals = 4 if limit.measure == _MARGIN else 2
-    raised = value > limit.high
-    figure = rounded_up(value, decimals) if raised else -rounded_up(-value, decimals)
-    entry = f"{rule.name} of {shortened(limit.name, 25)}" if limit.name else rule.name
+def _change(rule: Rule, figure: float) -> str:
+    limit = _limit(rule)
+    raised = figure > limit.high
+    entry = f"{rule.heading} of {shortened(limit.name, 25)}" if limit.name else rule.heading
     if rule.name == "limits":
-        entry = f"{'max' if raised else 'min'} in {limit.place},"
+        entry = f"{'Maximum' if raised else 'Minimum'} in {limit.place},"
     return f"{'raise' if raised else 'lower'} {entry} to {_figure(limit, figure)}"
 
 
 def _figure(limit: Limit, value: float) -> str:
     return f"{100 * value:.6g}%" if limit.measure == _MARGIN else amount(value + 0.0)
+
+
+def _about(money: float) -> str:
+    return amount(float(f"{money:.3g}"))

@@ -42,26 +42,26 @@ class _Shelf:
     def _nest_conflict(self, i: int) -> str:
         inside, name = self.line.nest == i, self.line.nests[i]
         least, most = self.rules.nest_min_options[i], self.rules.nest_max_options[i]
-        musts, candidates, told = self.musts[i], self.candidates[i], []
+        musts, candidates, faults = self.musts[i], self.candidates[i], []
         if least > candidates:
-            told.append(
-                f"min_options is {amount(least)}, but {self._only(inside)}. "
-                f"Lower its min_options to {amount(max(self.most[i], musts))}."
+            faults.append(
+                f"Fewest options is {amount(least)}, but {self._only(inside)}. "
+                f"Lower its Fewest options to {amount(max(self.most[i], musts))}."
             )
         elif least > most and least > musts:
-            remedies = [f"lower its min_options to {amount(most)}" if musts <= most else ""]
-            remedies.append(f"raise its max_options to {amount(least)}")
-            clash = f"min_options is {amount(least)}, but max_options is {amount(most)}."
-            return f"Nest {name}: {clash} {either(remedies)}"
+            remedies = [f"lower its Fewest options to {amount(most)}" if musts <= most else ""]
+            remedies.append(f"raise its Most options to {amount(least)}")
+            clash = f"Fewest options is {amount(least)}, but Most options is {amount(most)}."
+            return f"Group {name}: {clash} {either(remedies)}"
         if musts > most:
-            told.append(
-                f"max_options is {amount(most)}, but {self._musts(inside)}. "
-                f"Raise its max_options to {amount(musts)}."
+            faults.append(
+                f"Most options is {amount(most)}, but {self._musts(inside)}. "
+                f"Raise its Most options to {amount(musts)}."
             )
-        return " ".join(f"Nest {name}: {sentence}" for sentence in told)
+        return " ".join(f"Group {name}: {sentence}" for sentence in faults)
 
     def _line_conflicts(self) -> list[str]:
-        rules, everywhere, told = self.rules, np.ones(len(self.line), bool), []
+        rules, everywhere, faults = self.rules, np.ones(len(self.line), bool), []
         least = rules.min_options or 0
         most = np.inf if rules.max_options is None else rules.max_options
         needed, room = self.fewest.sum(), self.most.sum()
@@ -72,28 +72,26 @@ class _Shelf:
                     ", with the products that must be carried," if self.musts[~raised].any() else ""
                 )
                 reason = (
-                    f"the min_options of {self._nests(raised)}{others} come to {amount(needed)}"
+                    f"the Fewest options of {self._nests(raised)}{others} come to {amount(needed)}"
                 )
-            told.append(
-                f"max_options is {amount(most)}, but {reason}. "
-                f"Raise max_options to {amount(needed)}."
+            faults.append(
+                f"Most options is {amount(most)}, but {reason}. "
+                f"Raise Most options to {amount(needed)}."
             )
         if least > room:
             reason = self._only(everywhere)
             if (capped := self.most < self.candidates).any():
-                reason = (
-                    f"the max_options of {self._nests(capped)} leave room for {amount(room)} in all"
-                )
-            told.append(
-                f"min_options is {amount(least)}, but {reason}. "
-                f"Lower min_options to {amount(room)}."
+                reason = f"Most options for {self._nests(capped)} leave room for {amount(room)}"
+            faults.append(
+                f"Fewest options is {amount(least)}, but {reason}. "
+                f"Lower Fewest options to {amount(room)}."
             )
         if least > most:
-            told.append(
-                f"min_options is {amount(least)}, but max_options is {amount(most)}. "
-                f"Lower min_options to {amount(most)}, or raise max_options to {amount(least)}."
+            faults.append(
+                f"Fewest options is {amount(least)}, but Most options is {amount(most)}. "
+                f"Lower Fewest options to {amount(most)}, or raise Most options to {amount(least)}."
             )
-        return told
+        return faults
 
     def _budget_conflict(self) -> list[str]:
         """The cheapest range takes what each nest demands, then the cheapest that nests allow."""
@@ -113,29 +111,29 @@ class _Shelf:
 
         paid = demanded & (self.least_spend > 0)
         needed = amount(rounded_up(running[-1], 2))
-        causes, remedies = [], [f"raise budget to {needed}"]
+        causes, remedies = [], [f"raise Budget to {needed}"]
         if (musts := paid & rules.must).any():
             causes.append(f"the products that must be carried ({named(self.line.products, musts)})")
         if (raised := self._by_nest(paid & ~rules.must) > 0).any():
-            causes.append(f"the min_options of {self._nests(raised)}")
+            causes.append(f"the Fewest options of {self._nests(raised)}")
         if extra.sum() > 0:
-            causes.append(f"min_options of {rules.min_options:,}")
+            causes.append(f"Fewest options of {rules.min_options:,}")
         if affordable[0]:
-            remedies.append(f"lower min_options to {demanded.sum() + affordable.sum() - 1:,}")
+            remedies.append(f"lower Fewest options to {demanded.sum() + affordable.sum() - 1:,}")
         return [
             f"The smallest orders that cover {listed(causes)} cost {needed}; "
             f"the budget is {amount(budget)}. {either(remedies)}"
         ]
 
     def _nests(self, chosen: Flags) -> str:
-        return f"nest{'s' * int(chosen.sum() > 1)} {named(self.line.nests, chosen)}"
+        return f"group{'s' * int(chosen.sum() > 1)} {named(self.line.nests, chosen)}"
 
     def _musts(self, inside: Flags) -> str:
         musts = inside & self.rules.must
         if not musts.any():
             return ""
         implied = ((self.line.on_hand > 0) | (self.rules.set_order > 0))[musts].any()
-        note = "; on_hand or set_order puts a product on offer" if implied else ""
+        note = "; stock on hand or a Set order puts a product on offer" if implied else ""
         names = named(self.line.products, musts)
         return f"{counted(musts.sum(), 'product')} must be carried ({names}{note})"
 
@@ -143,10 +141,14 @@ class _Shelf:
         never, reasons = inside & self.rules.never, []
         if never.any():
             reasons.append(
-                f"marked never or with a set_order of 0: {named(self.line.products, never)}"
+                f"marked never or with a Set order of 0: {named(self.line.products, never)}"
             )
         if (barred := inside & ~self.usable & ~never).any():
-            why = "priced below cost" if self.line.demand == "approx" else "no order fits max_order"
+            why = (
+                "priced below cost"
+                if self.line.demand == "approx"
+                else "no order fits Maximum order"
+            )
             reasons.append(f"{why}: {named(self.line.products, barred)}")
         count = (inside & self.usable).sum()
         note = f" ({'; '.join(reasons)})" if reasons else ""

@@ -19,10 +19,10 @@ def order_conflicts(line: Line, rules: Rules) -> list[str]:
 
     def locked_order(j: int) -> str:
         step, most = terms.step[j], rules.max_order[j]
-        reasons = [f"min_order is {amount(rules.min_order[j])}"] * int(
+        reasons = [f"Minimum order is {amount(rules.min_order[j])}"] * int(
             order[j] < rules.min_order[j]
         )
-        reasons += [f"max_order is {amount(most)}"] * int(order[j] > most)
+        reasons += [f"Maximum order is {amount(most)}"] * int(order[j] > most)
         reasons += [_step_rule(rules, j)] * int(off_step[j])
         near = (
             np.array([np.floor(order[j] / step), np.ceil(order[j] / step)]) * step
@@ -31,27 +31,30 @@ def order_conflicts(line: Line, rules: Rules) -> list[str]:
         )
         top = np.fmin(most // step * step if step else most, np.inf)
         fits = np.unique(np.clip(near, terms.least[j], top))
-        remedy = f"Change set_order to {' or '.join(map(amount, fits))}."
+        remedy = f"Change Set order to {' or '.join(map(amount, fits))}."
         if top < terms.least[j]:
-            remedy = f"Change both set_order and max_order to {amount(terms.least[j])}."
+            remedy = f"Change both Set order and Maximum order to {amount(terms.least[j])}."
         return (
-            f"{line.products[j]}: set_order is {amount(order[j])}, but {listed(reasons)}. {remedy}"
+            f"{line.products[j]}: Set order is {amount(order[j])}, but {listed(reasons)}. {remedy}"
         )
 
     def no_stock(j: int) -> str:
         return (
-            f"{line.products[j]} must be carried, but set_order is 0 and it has nothing on_hand. "
-            f"Clear carry, or change set_order to {amount(terms.least[j])}."
+            f"{line.products[j]} must be carried, but Set order is 0 and it has nothing on hand. "
+            f"Clear Carry, or change Set order to {amount(terms.least[j])}."
         )
 
     def no_order(j: int) -> str:
-        reasons = [f"min_order is {amount(rules.min_order[j])}"] if rules.min_order[j] > 0 else []
+        reasons = (
+            [f"Minimum order is {amount(rules.min_order[j])}"] if rules.min_order[j] > 0 else []
+        )
         if not reasons or terms.least[j] > rules.min_order[j]:
             reasons.append(_step_rule(rules, j))
-        remedies = [f"raise max_order to {amount(terms.least[j])}", "clear carry"]
+        remedies = [f"raise Maximum order to {amount(terms.least[j])}", "clear Carry"]
         return (
-            f"{line.products[j]} must be carried, but max_order is {amount(rules.max_order[j])} "
-            f"while {listed(reasons)}, so no order fits. {either(remedies)}"
+            f"{line.products[j]} must be carried, but Maximum order is "
+            f"{amount(rules.max_order[j])} while {listed(reasons)}, so no order fits. "
+            f"{either(remedies)}"
         )
 
     return (
@@ -63,4 +66,4 @@ def order_conflicts(line: Line, rules: Rules) -> list[str]:
 
 def _step_rule(rules: Rules, j: int) -> str:
     pack = rules.pack_size[j]
-    return "orders are whole units" if np.isnan(pack) else f"pack_size is {amount(pack)}"
+    return "orders are whole units" if np.isnan(pack) else f"Pack size is {amount(pack)}"

@@ -25,8 +25,8 @@ def price_conflicts(line: Line, rules: Rules) -> list[str]:
         and (live & ~locked).any()
     ):
         return [
-            "None of the price_points has one of the price_endings, so no price is allowed. "
-            f"Add {amount(min(rules.price_points) % 1)} to price_endings, or clear one of the two."
+            "None of the Price points has one of the Price endings, so no price is allowed. "
+            f"Add {amount(min(rules.price_points) % 1)} to Price endings, or clear one of the two."
         ]
     change = np.where(locked, np.nan, _change(rules))
     floor = np.fmax(np.fmax(rules.min_price, rules.price * (1 - change)), rules.set_price)
@@ -82,39 +82,40 @@ class _Style:
         price, names = np.nanmax(locks), self.line.products
         if np.nanmin(locks) < price:
             return (
-                f"{self._subject()} set_price is {amount(np.nanmin(locks))} for {names[least]} and "
+                f"{self._subject()} Set price is {amount(np.nanmin(locks))} for {names[least]} and "
                 f"{amount(price)} for {names[most]}. Make them the same, or split the style."
             )
         floor, ceiling = self._floor(np.nan), self._ceiling(np.nan)
         limit, reason = floor if price < floor[0] else ceiling
         remedies = [
-            f"change set_price to {amount(limit)}" if floor[0] <= ceiling[0] else "",
+            f"change Set price to {amount(limit)}" if floor[0] <= ceiling[0] else "",
             self._admitting(price, np.nan),
         ]
-        return f"{self._subject()} set_price is {amount(price)}, but {reason}. {either(remedies)}"
+        return f"{self._subject()} Set price is {amount(price)}, but {reason}. {either(remedies)}"
 
     def limit_conflict(self, price_list: PriceList | None) -> str:
         change = _change(self.rules)
         (low, why_low), (high, why_high) = self._floor(change), self._ceiling(change)
         prices, own = np.array([low, high]), self.rules.price[self.members]
-        by_change = all(why.startswith("max_price_change") for why in (why_low, why_high))
+        by_change = all(why.startswith("Largest price change") for why in (why_low, why_high))
         if low > high and by_change:
             # The price that is the same share away from the lowest and the highest of hers.
             prices[:] = 2 / (1 / np.nanmin(own) + 1 / np.nanmax(own))
         if price_list:
             prices = np.r_[price_list.at_least(prices[:1]), price_list.at_most(prices[1:])]
         remedies = [self._admitting(price, change) for price in prices[np.isfinite(prices)]]
-        if all(remedy.startswith("raise max_price_change") for remedy in remedies):
+        if all(remedy.startswith("raise Largest price change") for remedy in remedies):
             nearest = min(prices[np.isfinite(prices)], key=self._change_needed)
             remedies = [self._admitting(nearest, change)]
         if by_change:
-            why_high = why_high.replace("max_price_change keeps the price", "that", 1)
+            why_high = why_high.replace("Largest price change keeps the price", "that", 1)
             why_high = why_high.removeprefix("that ") if len(self.members) == 1 else why_high
         limits = " and ".join(filter(None, [why_low, why_high]))
         if low > high:
             remedies.append("split the style" if len(self.members) > 1 else "")
             return f"{self._subject()} {limits}, so no price fits. {either(remedies)}"
-        lists = [name for name in ("price_endings", "price_points") if getattr(self.rules, name)]
+        lists = ["Price endings"] * bool(self.rules.price_endings)
+        lists += ["Price points"] * bool(self.rules.price_points)
         clash = f"{limits}, and no such price fits {listed(lists)}"
         return f"{self._subject()} {clash}. {either(remedies)}"
 
@@ -128,11 +129,11 @@ class _Style:
 
     def _floor(self, change: float) -> tuple[float, str]:
         own = self.rules.price[self.members] * (1 - change)
-        return self._tightest("min_price", np.c_[self.rules.min_price[self.members], own], 1)
+        return self._tightest("Lowest price", np.c_[self.rules.min_price[self.members], own], 1)
 
     def _ceiling(self, change: float) -> tuple[float, str]:
         own = self.rules.price[self.members] * (1 + change)
-        return self._tightest("max_price", np.c_[self.rules.max_price[self.members], own], -1)
+        return self._tightest("Highest price", np.c_[self.rules.max_price[self.members], own], -1)
 
     def _tightest(self, name: str, limits: Array, sign: int) -> tuple[float, str]:
         """The limit that binds, and the rule that it comes from."""
@@ -143,7 +144,7 @@ class _Style:
         if not from_change:
             return limit, f"{name}{whose} is {amount(limit)}"
         side = "least" if sign > 0 else "most"
-        return limit, f"max_price_change keeps the price{whose} at {side} {amount(limit)}"
+        return limit, f"Largest price change keeps the price{whose} at {side} {amount(limit)}"
 
     def _change_needed(self, price: float) -> float:
         return float(np.fmax.reduce(np.abs(price / self.rules.price[self.members] - 1)))
@@ -153,10 +154,14 @@ class _Style:
         rules, members, changes = self.rules, self.members, []
         if (too_high := rules.min_price[members] > price * (1 + ROUNDING)).any():
             lowered = -rounded_up(-price * (1 + 1e-13), 4)
-            changes.append(f"lower min_price{self._of(too_high)} to {amount(lowered)}")
+            changes.append(f"lower Lowest price{self._of(too_high)} to {amount(lowered)}")
         if (too_low := rules.max_price[members] < price * (1 - ROUNDING)).any():
-            changes.append(f"raise max_price{self._of(too_low)} to {amount(rounded_up(price, 4))}")
+            changes.append(
+                f"raise Highest price{self._of(too_low)} to {amount(rounded_up(price, 4))}"
+            )
         if (needed := self._change_needed(price)) > change + ROUNDING:
-            raised = f"raise max_price_change to {100 * rounded_up(needed - ROUNDING / 2, 3):g}%"
-            changes.append(raised if needed <= _MOST_CHANGE else "set max_price_change to none")
+            raised = (
+                f"raise Largest price change to {100 * rounded_up(needed - ROUNDING / 2, 3):g}%"
+            )
+            changes.append(raised if needed <= _MOST_CHANGE else "set Largest price change to none")
         return " and ".join(changes)

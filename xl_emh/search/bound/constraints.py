@@ -24,7 +24,7 @@ _SLACK = 1e-12
 # The stock models need revenue to count for something, and a repeat to cost more than it fetches.
 _LEAST_KEPT = 0.01
 # Plans that lose this many times all that is at stake are bounded, and not searched.
-_RUIN = 100.0
+_WORST_LOSS = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +162,9 @@ class Domain(Space):
     @cached_property
     def price_cap(self) -> Array:
         """A lever's price changes nothing beyond this, unless a limit counts the price itself."""
-        return self.choke + (np.inf if self.constraints.counted[[PRICE, RETAIL]].any() else 0)
+        return self.highest_price + (
+            np.inf if self.constraints.counted[[PRICE, RETAIL]].any() else 0
+        )
 
     @cached_property
     def subsidised(self) -> Flags:
@@ -172,11 +174,11 @@ class Domain(Space):
         return below & np.isinf(self.stocking.high)
 
     @cached_property
-    def ruin(self) -> float:
+    def least_profit(self) -> float:
         """A profit so far below 0 that a plan which earns less is of no interest."""
         terms, needed = self.stocking, self.limits.most_needed
         outlay = (np.abs(terms.cost) + np.abs(terms.salvage)) @ (terms.low + terms.on_hand + needed)
-        return -_RUIN * (abs(self.crude) + self.money + outlay + np.abs(self.line_cost).sum())
+        return -_WORST_LOSS * (abs(self.crude) + self.money + outlay + np.abs(self.line_cost).sum())
 
     @cached_property
     def crude(self) -> float:
@@ -184,12 +186,12 @@ class Domain(Space):
 
     @cached_property
     def order_cap(self) -> Array:
-        """Each unit beyond the whole market's demand is left over, so a larger order is ruin."""
+        """Each unit beyond the whole market's demand is left over, so more earns under that."""
         terms = self.stocking
         if not self.subsidised.any():
             return terms.high
         overage = np.maximum(terms.cost - terms.salvage, 1e-100)
-        cap = terms.model.depth * self.reach + (self.crude - self.ruin) / overage
+        cap = terms.model.depth * self.reach + (self.crude - self.least_profit) / overage
         return np.where(self.subsidised, terms.around(cap)[1], terms.high)
 
     def _most_with_no_order(self) -> Array:
@@ -197,7 +199,7 @@ class Domain(Space):
         terms, most = self.stocking, np.zeros((QUANTITIES, len(self)))
         units = terms.on_hand + 10 * (self.reach * (1 + terms.error) + 1)
         losing = (terms.salvage < 0) | (terms.form != "discrete")
-        most[REVENUE] = losing * units * (np.abs(terms.salvage) + self.factor * self.choke)
+        most[REVENUE] = losing * units * (np.abs(terms.salvage) + self.factor * self.highest_price)
         worst = abs(self.priced.use) @ most.ravel()
-        most[CARRIED], most[PRICE], most[REVENUE] = 1, self.choke, 0
+        most[CARRIED], most[PRICE], most[REVENUE] = 1, self.highest_price, 0
         return worst + self.priced.use.maximum(0) @ most.ravel()

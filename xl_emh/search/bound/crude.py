@@ -20,7 +20,7 @@ def crude_bound(space: Space) -> float:
     """
     rule, gamma, (reach, worth, sure) = space.pricing, space.gamma[space.nest], _riskless(space)
     low = rule.prices(np.zeros(rule.levers))
-    high = space.choke if rule.levers else low
+    high = space.highest_price if rule.levers else low
 
     def earned(nu: float) -> float:
         even = (worth + nu / reach) / space.factor

@@ -18,14 +18,14 @@ from xl_emh.model.line import Array, Flags
 from xl_emh.search import tuning
 from xl_emh.search.bound.constraints import Domain
 from xl_emh.search.bound.price_ranges import Piece, Ranges, pieces_of
-from xl_emh.search.bound.regions import LIMITS, Regions, Table
+from xl_emh.search.bound.regions import LIMITS, Columnar, Regions
 from xl_emh.search.bound.tighten import lever_targets
 
 _BARRED = -1e200
 
 
 @dataclass(frozen=True, eq=False)
-class Estimators(Table):
+class Estimators(Columnar):
     """Axes are (estimator, end of the lever, row) unless stated; one that nothing differs along
     is 1 long. `slopes` and `fixeds` have the figures of a `Piece` along a first axis."""
 

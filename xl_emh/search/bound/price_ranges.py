@@ -1,22 +1,22 @@
 """A row's profit over a range of prices, as a straight line in its share at each end of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.model.stock.terms import Terms
+from xl_emh.model.stock.terms import Charges, Terms
 from xl_emh.search import tuning
 from xl_emh.search.bound.constraints import BOUGHT, Domain, amount, charges_of
-from xl_emh.search.bound.envelope import profit_line
-from xl_emh.search.bound.regions import TRACE, Table
+from xl_emh.search.bound.envelope import ProfitLine, profit_line
+from xl_emh.search.bound.regions import TRACE, Columnar
 
 _NARROWEST = 1e-7
 _SMALLEST_LOG, _LARGEST_LOG = -120, 200
 
 
 @dataclass(frozen=True, eq=False)
-class Ranges(Table):
+class Ranges(Columnar):
     """What is asked. The `log_` columns are the limits that the row's cell sets."""
 
     product: Index
@@ -30,7 +30,7 @@ class Ranges(Table):
 
 
 @dataclass(frozen=True, eq=False)
-class Piece(Table):
+class Piece(Columnar):
     """At each end of the price range, a figure is slope × share × z + fixed.
 
     The first figure is an over-estimate of profit after charges; the metered quantities follow.
@@ -89,20 +89,22 @@ def _figures(
     """By (figure, end of `mean`, envelope); and how loose each envelope is."""
     order, rates = ranges.order.take(each, axis=-1), ranges.rates.take(each, axis=-1)
     product = ranges.product[each]
-    terms = space.stocking.take(product)
+    terms = space.stocking.take(product).within(*order)
+    terms = space.held_to_sales(terms, product, mean[1])
+    most = None if space.saleable is None else space.saleable.most(product, mean)
     net = space.factor[product] * np.vstack([ticket, ranges.price.take(each, axis=-1)])
     rate = dict(zip(space.constraints.metered.tolist(), rates, strict=True))
     if BOUGHT not in rate:
-        return _drawn(terms.within(*order), rate, mean, ticket, net)
+        return _drawn(terms, rate, mean, ticket, net, most)
     # Where being bought is charged, the better of buying some and buying none is convex in demand.
-    torn = np.flatnonzero((order[0] == 0) & (order[1] > 0) & (rate[BOUGHT] > 0))
-    order[0, torn] = np.maximum(terms.least[torn], TRACE)
-    figures, error = _drawn(terms.within(*order), rate, mean, ticket, net)
-    figures[0] -= rate[BOUGHT] * (order[0] > 0)
+    torn = np.flatnonzero((terms.low == 0) & (terms.high > 0) & (rate[BOUGHT] > 0))
+    terms.low[torn] = np.maximum(terms.least[torn], TRACE)
+    figures, error = _drawn(terms, rate, mean, ticket, net, most)
+    figures[0] -= rate[BOUGHT] * (terms.low > 0)
     if torn.size:
         none = terms.take(torn).within(*np.zeros((2, len(torn))))
         rate = {quantity: values[torn] for quantity, values in rate.items()}
-        other, its_error = _drawn(none, rate, mean[:, torn], ticket[torn], net[:, torn])
+        other, its_error = _drawn(none, rate, mean[:, torn], ticket[torn], net[:, torn], None)
         lead = other[0] - figures[0][:, torn]
         figures[..., torn] = np.where(lead > 0, other, figures[..., torn])
         kink = np.abs(lead).min(axis=0) * (lead[0] * lead[1] < 0) / 2
@@ -111,10 +113,34 @@ def _figures(
 
 
 def _drawn(
-    terms: Terms, rate: dict[int, Array], mean: Array, ticket: Array, net: Array
+    terms: Terms, rate: dict[int, Array], mean: Array, ticket: Array, net: Array, most: Array | None
 ) -> tuple[Array, Array]:
-    """`net` is what a sale brings in: at the ticket, and then at the two ends of its range."""
+    """`net` is what a sale brings in: at the ticket, and then at the two ends of its range.
+
+    `most` is the saleable order at each end of `mean`, and is convex between them.
+    """
     charges, on_price = charges_of(rate, ticket)
-    line = profit_line(terms, mean, net[0], charges, net[1:])
+    if most is None:
+        line = profit_line(terms, mean, net[0], charges, net[1:])
+    else:
+        line = _within_sales(terms, mean, net, charges, most)
     amounts = (amount(quantity, line, ticket) for quantity in rate)
     return np.array([line.height - on_price, *amounts]), line.looseness
+
+
+def _within_sales(
+    terms: Terms, mean: Array, net: Array, charges: Charges, most: Array
+) -> ProfitLine:
+    """Where the charges pay for leftovers, the order follows its cap along the range of demand.
+
+    The cap gets a multiplier: any μ >= 0 may be charged on the order and paid back on the cap.
+    """
+    most = np.minimum(most, 1e100)
+    paid = np.maximum(charges.revenue * terms.salvage - terms.cost - charges.unit, 0)
+    mu = paid * (most.mean(axis=0) < terms.high)
+    line = profit_line(terms, mean, net[0], replace(charges, unit=charges.unit + mu), net[1:])
+    order = np.where(mu > 0, most, line.order)
+    revenue = line.revenue + terms.salvage * (order - line.order)
+    slack = np.minimum(terms.high - most[0], terms.step).clip(0)
+    looseness = line.looseness + paid * slack / 2
+    return ProfitLine(line.height + mu * most, order, line.repeat, revenue, looseness)

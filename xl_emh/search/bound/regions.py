@@ -22,7 +22,7 @@ SHARES, LIMITS = 0, slice(1, None)
 TRACE = 1e-200
 
 
-class Table:
+class Columnar:
     """A dataclass of arrays that all have the same items along their last axis."""
 
     def take(self, index: Index) -> Self:
@@ -41,7 +41,7 @@ class Table:
 
 
 @dataclass(frozen=True, eq=False)
-class Boxes(Table):
+class Boxes(Columnar):
     log_open: Array
     levers: Array  # (end, lever, box); none under free prices, which the rows hold
     may_be_empty: Flags  # (nest, box)
@@ -52,7 +52,7 @@ class Boxes(Table):
 
 
 @dataclass(frozen=True, eq=False)
-class Cells(Table):
+class Cells(Columnar):
     """Sorted by box, then by nest."""
 
     box: Index
@@ -64,7 +64,7 @@ class Cells(Table):
 
 
 @dataclass(frozen=True, eq=False)
-class Rows(Table):
+class Rows(Columnar):
     """Sorted by cell, then by product."""
 
     product: Index

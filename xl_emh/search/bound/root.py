@@ -33,7 +33,7 @@ def root(space: Domain) -> Regions:
     rows = Rows(
         product=np.arange(size),
         forced=space.must,
-        price=np.array([_lowest_free_prices(space), space.choke]) if rule.free else price,
+        price=np.array([_lowest_free_prices(space), space.highest_price]) if rule.free else price,
         order=np.array([space.stocking.low, space.order_cap]),
         breakpoints=np.zeros((0, size)),
     )
@@ -63,4 +63,4 @@ def _lowest_free_prices(space: Domain) -> Array:
     floor = np.full(len(space), np.inf)
     np.minimum.at(floor, rule.style, needless * terms.least_cost / space.factor)
     floor = rule.price_list.at_least(floor) if rule.price_list else floor
-    return np.clip(floor[rule.style], rule.low, space.choke)
+    return np.clip(floor[rule.style], rule.low, space.highest_price)

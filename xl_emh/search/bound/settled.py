@@ -7,7 +7,7 @@ import numpy as np
 from xl_emh.model.line import Array
 from xl_emh.search.bound.constraints import Domain
 from xl_emh.search.bound.regions import LIMITS, Regions
-from xl_emh.search.orders.plan import Draft, Plan, place_orders
+from xl_emh.search.orders.plan import Candidate, Draft, place_orders
 
 
 def settled_boxes(regions: Regions) -> Iterator[int]:
@@ -19,7 +19,7 @@ def settled_boxes(regions: Regions) -> Iterator[int]:
 
 def solved(
     space: Domain, one: Regions, tolerance: float, floor: float
-) -> tuple[Plan | None, float]:
+) -> tuple[Candidate | None, float]:
     """The best plan of one such box, if it earns more than `floor`, and a bound on the box."""
     rule, carry, price = space.pricing, np.zeros(len(space), bool), np.zeros(len(space))
     carry[one.rows.product], price[one.rows.product] = True, one.rows.price[0]

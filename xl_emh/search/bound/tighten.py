@@ -25,6 +25,8 @@ def tightened(space: Domain, regions: Regions) -> Regions:
         if before == (len(regions.rows.forced), regions.rows.forced.sum()):
             break
     regions, possible = _fit_openness(space, regions)
+    if space.saleable:
+        regions = _fit_orders(space, regions)
     possible &= _can_keep_limits(space, regions)
     return regions if possible.all() else regions.with_boxes(np.flatnonzero(possible))
 
@@ -131,6 +133,17 @@ def _fit_openness(space: Domain, regions: Regions) -> tuple[Regions, Flags]:
         regions = regions.changed(levers=_within(boxes.levers, -low, high))
     alive = (log_weight[0] <= log_weight[1]) & possible[cells.box]
     return regions.keeping(alive, np.ones(len(regions.rows.product), bool))[0], possible
+
+
+def _fit_orders(space: Domain, regions: Regions) -> Regions:
+    """Bars a row whose least order could not sell even at its highest demand."""
+    cells, rows = regions.cells, regions.rows
+    log_open = regions.boxes.log_open[1, cells.box]
+    log_z = regions.of_rows(log_open - (1 - space.gamma[cells.nest]) * cells.log_weight[0])
+    log_share = np.minimum(space.log_weights(rows.product, rows.price[0]) + log_z + _ROOM, 0)
+    mean = space.reach[rows.product] * np.exp(log_share)
+    padded = space.unsaleable(rows.product, mean, rows.order[0])
+    return regions.keeping(np.ones(len(cells.box), bool), ~padded)[0]
 
 
 def _can_keep_limits(space: Domain, regions: Regions) -> Flags:

@@ -22,7 +22,7 @@ from xl_emh.search.bound.root import root
 from xl_emh.search.bound.settled import settled_boxes, solved
 from xl_emh.search.bound.splits import Splits, split
 from xl_emh.search.bound.tighten import tightened
-from xl_emh.search.orders.plan import Plan
+from xl_emh.search.orders.plan import Candidate
 
 
 class Proposal(NamedTuple):
@@ -46,7 +46,7 @@ class Guide(Protocol):
 
     def multipliers(self, relaxed: Relaxation) -> Proposal: ...
 
-    def offer(self, plan: Plan) -> None: ...
+    def offer(self, plan: Candidate) -> None: ...
 
     def learn(self, review: Review) -> None:
         """A chance to find a better plan."""
@@ -94,7 +94,7 @@ class _Pool:
 def branch_and_bound(space: Domain, guide: Guide) -> float:
     """A bound on every plan. It is above the guide's cutoff if the search had to stop short."""
     regions, pool = tightened(space, root(space)), _Pool()
-    closed = space.ruin if space.subsidised.any() else -np.inf
+    closed = space.least_profit if space.subsidised.any() else -np.inf
     for stage in guide.first_splits():
         if len(regions.cells.box):
             if (splits := stage(regions)) is None:

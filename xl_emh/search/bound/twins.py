@@ -20,9 +20,10 @@ def first_twins(space: Space) -> Index:
     rule, size, limits = space.pricing, len(space), space.limits
     bound_to_style = rule.mixed | (rule.free & ~rule.alone)
     facts = [space.nest, space.utility, space.decay, space.reach, space.line_cost, space.must]
-    facts += [rule.low, rule.high, rule.base, rule.slope, space.choke, space.factor]
+    facts += [rule.low, rule.high, rule.base, rule.slope, space.highest_price, space.factor]
     facts += [np.where(bound_to_style, rule.style, -1)]
     facts += [each for each in vars(space.stocking).values() if np.ndim(each)]
+    facts += space.saleable or []
     table = np.array(facts, float)
     order = np.lexsort(table)
     alike = (table[:, order[1:]] == table[:, order[:-1]]).all(axis=0)

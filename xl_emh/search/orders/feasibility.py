@@ -28,17 +28,13 @@ def is_impossible(space: Space) -> bool:
     """True only with a proof that no plan keeps the rows."""
     prices = space.pricing.prices(np.array([space.bottom_lever, space.top_lever]))
     program, firm = _Program(space, prices[0], prices[1]), np.zeros(len(space.limits), bool)
-    return any(program.solve(firm, packs=packs)[1] == -np.inf for packs in (False, True))
+    stages = (False, True) if len(space.limits) <= tuning.ROWS_WITH_PACKS else (False,)
+    return any(program.solve(firm, packs=packs)[1] == -np.inf for packs in stages)
 
 
-def least_breach(
-    space: Space, price: Array, movable: Flags, beyond: bool = False
-) -> tuple[Flags, Array] | None:
-    """A range and orders at these prices that break only the `movable` rows, and those least.
-
-    With `beyond`, they keep those rows by as much as they can.
-    """
-    if (x := _Program(space, price, price).solve(movable, beyond=beyond)[0]) is None:
+def least_breach(space: Space, price: Array, movable: Flags) -> tuple[Flags, Array] | None:
+    """A range and orders at these prices that break only the `movable` rows, and those least."""
+    if (x := _Program(space, price, price).solve(movable)[0]) is None:
         return None
     terms, carry, bought = space.stocking, x[CARRIED] > 0.5, x[_BOUGHT] > 0.5
     order = np.where(terms.step > 0, x[ORDER].round() * terms.step, x[ORDER])
@@ -75,9 +71,7 @@ class _Program:
         zeros = np.zeros(links + len(related) * size)
         self.tops = np.r_[scaled @ allowed, zeros, space.nest_most, -space.nest_least]
 
-    def solve(
-        self, movable: Flags, packs: bool = True, beyond: bool = False
-    ) -> tuple[Array | None, float]:
+    def solve(self, movable: Flags, packs: bool = True) -> tuple[Array | None, float]:
         """The variables by (variable, product), and a bound that is -inf if there are none."""
         shape, none = (_VARIABLES, len(self.space)), np.zeros(len(movable))
         low, high, whole = np.zeros(shape), np.full(shape, np.inf), np.zeros(shape, bool)
@@ -85,7 +79,7 @@ class _Program:
         high[[CARRIED, _BOUGHT]], whole[[CARRIED, _BOUGHT]] = 1, True
         whole[ORDER] = packs & (self.space.stocking.step > 0)
         breach = np.where(movable, np.inf, 0)
-        lows = np.r_[low.ravel(), none, -breach if beyond else none]
+        lows = np.r_[low.ravel(), none, none]
         bounds = np.array([lows, np.r_[high.ravel(), none + 1, breach]])
         value = np.r_[np.zeros(low.size), none, none - movable]
         program = value, self.matrix, self.tops, len(self.tops), bounds
@@ -110,10 +104,9 @@ class _Program:
         ]
 
     def _revenue(self) -> list[_Relation]:
-        """At most all stock sells, and no more than if the product were alone on the shelf."""
+        """At most all stock sells, and no more than its highest demand."""
         space, terms = self.space, self.space.stocking
-        alone = space.gamma[space.nest] * (space.utility - space.decay * self.cheapest)
-        sales = terms.model.depth * space.reach * np.exp(alone - np.logaddexp(alone, space.log_v0))
+        sales = terms.model.depth * terms.kept * space.most_demand
         best = np.maximum(space.factor * self.dearest, terms.salvage)
 
         def stock_at(value: Array, more: Array | float = 0.0) -> _Relation:

@@ -1,20 +1,21 @@
 """The best orders of an offer if part packs were allowed, and the multipliers that lead to them.
 
 Under any multipliers, their rent plus every item's best value after their charges bounds the
-profit. One budget needs a search along one multiplier. More rows need a linear program, whose
+profit. One row needs a search along one multiplier. More rows need a linear program, whose
 columns are added as its multipliers ask for them.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from xl_emh.model.line import Array
 from xl_emh.model.stock.terms import Charges
 from xl_emh.search import tuning
-from xl_emh.search.orders.budget import find_charge
+from xl_emh.search.orders.knapsack import find_charge
 from xl_emh.search.orders.offer import Menu, Offer, priceable
 from xl_emh.search.orders.program import Columns, Mix, Program
+from xl_emh.search.rows import LAST_DIGIT
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +44,10 @@ def fractional(
 
     `margin` is how much of each row to leave unused, where the orders are to be placed as they are.
     """
-    if not offer.space.limited:
-        return _under_budget(offer, guess, tolerance)
     if not len(offer):
         return _of_nothing(offer)
+    if not offer.space.side_rows.any():
+        return _in_knapsack(offer, guess, tolerance)
     space, menu, found = offer.space, opening_menu(offer, guess), _failed(offer, guess, np.inf)
     for _ in range(tuning.MOST_PRICINGS):
         program = Program(space, Columns.of(offer, menu), exact=margin is not None)
@@ -143,26 +144,28 @@ def _of_nothing(offer: Offer) -> Fractional:
     return Fractional(none, none, none, worth, worth, bool(broken.any()), multipliers, none)
 
 
-def _under_budget(offer: Offer, guess: Array, tolerance: float) -> Fractional:
-    space, terms, broken = offer.space, offer.terms, _failed(offer, guess, -np.inf)
-    if terms.cost @ terms.low > space.budget:
-        return broken
-    plan, net = np.zeros(len(offer), np.intp), offer.net
-    charged = find_charge(terms, offer.mean, net, plan, space.budget, guess[:1], tolerance)
-    under, over = (terms.spend(*buys).sum() for buys in charged.buys[::-1])
-    part = max(space.budget * (1 - 2e-13) - under, 0) / (over - under) if over > under else 0.0
-    weights = np.array([part, 1 - part])
+def _in_knapsack(offer: Offer, guess: Array, tolerance: float) -> Fractional:
+    space = offer.space
+    row = space.knapsack.take(offer.product)
+    if row.per_order @ offer.terms.low > row.allowed:
+        return _failed(offer, guess, -np.inf)
+    plan = np.zeros(len(offer), np.intp)
+    first = guess[space.in_knapsack]
+    charged = find_charge(offer.terms, offer.mean, offer.net, plan, row, first, tolerance)
+    over, under = (row.used(*buys).sum() for buys in charged.buys)
+    spare = max(row.allowed * (1 - 2 * LAST_DIGIT) - under, 0)
+    part = spare / (over - under) if over > under else 0.0
     order, repeat = charged.buys[1] + part * (charged.buys[0] - charged.buys[1])
     line_cost = space.line_cost[offer.product].sum()
     bound = float(charged.bound[0] - line_cost)
-    return replace(
-        broken,
-        order=order,
-        repeat=repeat,
-        bought=weights @ (charged.buys[:, 0] > 0),
+    return Fractional(
+        order,
+        repeat,
+        bought=np.array([part, 1 - part]) @ (charged.buys[:, 0] > 0),
         worth=bound,
         bound=bound,
         breaks=False,
-        multipliers=space.limits.on_budget(charged.charge)[0],
+        multipliers=charged.charge * space.in_knapsack,
+        buying_charge=np.zeros(len(offer)),
         lagrangian=float(charged.fitting[0] - line_cost),
     )

@@ -1,13 +1,11 @@
 """SciPy's HiGHS behind one door: silent, and stopped by work, so that its answers repeat."""
 
-import ctypes
 import os
 import sys
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,6 +57,8 @@ def best_whole(
     gap: float | None,
 ) -> Answer:
     """Likewise with `whole` numbers, to within `gap`. With no gap, HiGHS tries all it knows."""
+    places = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)  # for SciPy 1.14
+    matrix = csr_array((matrix.data, *places), matrix.shape)
     rows = LinearConstraint(
         matrix, np.where(np.arange(len(tops)) < inequalities, -np.inf, tops), tops
     )
@@ -78,15 +78,16 @@ def silence() -> Iterator[None]:
     """HiGHS 1.12 prints past Python whatever it is told, and SciPy warns of the options above."""
     with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"), ExitStack() as undo:
         with suppress(OSError), open(os.devnull, "wb") as nowhere:  # there may be no console
-            flush = _c_library().fflush
-            flush(None)
+            _flush_c()
             undo.callback(os.close, console := os.dup(1))
             undo.callback(os.dup2, console, 1)
-            undo.callback(flush, None)  # or C would print it later, from its buffer
+            undo.callback(_flush_c)  # or C would print it later, from its buffer
             os.dup2(nowhere.fileno(), 1)
         yield
 
 
-@cache
-def _c_library() -> ctypes.CDLL:
-    return ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
+def _flush_c() -> None:
+    with suppress(ImportError, OSError, AttributeError):  # WebAssembly has no C library to load
+        import ctypes
+
+        ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)

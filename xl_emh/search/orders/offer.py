@@ -56,13 +56,14 @@ class Offer:
     def of(cls, space: Space, carry: Flags, levers: Array, terms: Stocking | None = None) -> Self:
         product, price = np.flatnonzero(carry), space.pricing.prices(levers)
         mean = space.reach * space.market(carry, price)[0]
-        terms = (terms or space.stocking).take(product)
+        terms = space.held_to_sales((terms or space.stocking).take(product), product, mean[product])
         return cls(space, product, terms, mean[product], price[product])
 
     @classmethod
     def at(cls, space: Space, product: Index, share: Array, price: Array) -> Self:
         mean = space.reach[product] * share
-        return cls(space, product, space.stocking.take(product), mean, price)
+        terms = space.held_to_sales(space.stocking.take(product), product, mean)
+        return cls(space, product, terms, mean, price)
 
     def __len__(self) -> int:
         return len(self.product)
@@ -119,7 +120,7 @@ class Offer:
     def favourites(self, multipliers: Array) -> tuple[Menu, Array]:
         """Each item's best buy under the multipliers, and what it earns after all their charges."""
         (charges, fixed), terms = self.charges(multipliers), self.terms
-        terms = terms.within(terms.low, self.top) if self.space.limited else terms
+        terms = terms.within(terms.low, self.top) if self.space.limits.reward_orders else terms
         buy = best_buy(terms, self.mean, self.net, charges)
         menu = self.menu(np.arange(len(self)), buy)
         return menu, buy.value(charges) - fixed - self.space.line_cost[self.product]

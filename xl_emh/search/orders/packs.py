@@ -25,7 +25,9 @@ def rounded(offer: Offer, ideal: Fractional, tolerance: float) -> Menu:
     if not (terms.step > 0).any():
         return start
     moved, order = _window(offer, start.order, tuning.PACK_MOVES)
-    same_switches = ((order > 0) == (start.order[moved] > 0)) | (not offer.space.limited)
+    same_switches = ((order > 0) == (start.order[moved] > 0)) | ~offer.space.limits.switches[
+        offer.product[moved]
+    ]
     moved, order = (each[same_switches & (order != start.order[moved])] for each in (moved, order))
     others = offer.buying(moved, order, ideal.repeat[moved])
     menu = Menu._make(map(np.concatenate, zip(start, others, strict=True)))

@@ -22,7 +22,7 @@ class Draft:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Candidate:
     """A plan that keeps every rule, unless its profit is -inf.
 
     No orders earn more than `ceiling` at its range and prices.
@@ -48,22 +48,23 @@ def place_orders(
     stocking: Stocking | None = None,
     floor: float = -np.inf,
     exact: bool = True,
-) -> Plan:
+) -> Candidate:
     """The draft with its best orders, on the space's own terms unless others are given.
 
     Orders that cannot earn more than `floor` may be left unplaced, with a profit of -inf.
     """
     offer, guess = Offer.of(space, draft.carry, draft.levers, stocking), 0 * space.penalty
     order, repeat = np.zeros((2, len(space)))
-    if not space.allows(draft.carry) or offer.terms.cost @ offer.terms.low > space.budget:
-        return Plan(draft.carry, draft.levers, order, repeat, -np.inf, -np.inf, guess)
-    if len(offer) and (space.limited or np.isfinite(space.budget)):
+    padded = space.unsaleable(offer.product, offer.mean, offer.terms.low).any()
+    if padded or not space.allows(draft.carry):
+        return Candidate(draft.carry, draft.levers, order, repeat, -np.inf, -np.inf, guess)
+    if len(offer) and space.limits.shape_orders:
         found = best_orders(offer, guess + draft.multipliers, tolerance, floor, exact)
         buys, profit, ceiling, guess = found.buys, found.profit, found.ceiling, found.multipliers
     else:
         buys = offer.favourites(guess)[0]
-        broken = space.limited and space.limits.excess(offer.spread(buys)).any()
+        broken = len(space.limits) and space.limits.excess(offer.spread(buys)).any()
         profit = ceiling = -np.inf if broken else float(buys.profit.sum())
     if buys:
         order[offer.product], repeat[offer.product] = buys.order, buys.repeat
-    return Plan(draft.carry, draft.levers, order, repeat, profit, ceiling, guess)
+    return Candidate(draft.carry, draft.levers, order, repeat, profit, ceiling, guess)

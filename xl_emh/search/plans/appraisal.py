@@ -5,8 +5,8 @@ import numpy as np
 from xl_emh.model.line import Array, Flags, Index
 from xl_emh.rules.orders import best_buy
 from xl_emh.search import tuning
-from xl_emh.search.orders.budget import find_charge
 from xl_emh.search.orders.fractional import fractional
+from xl_emh.search.orders.knapsack import find_charge
 from xl_emh.search.orders.offer import Offer, priceable
 from xl_emh.search.orders.plan import Draft
 from xl_emh.search.space import Space
@@ -34,26 +34,26 @@ def appraise(
     """
     allowed = space.allows(carry)
     if order_ranges is not None:
-        allowed &= (carry * order_ranges[0]) @ space.stocking.cost <= space.budget
+        allowed &= (carry * order_ranges[0]) @ space.knapsack.per_order <= space.knapsack.allowed
     price = space.pricing.prices(levers)
     plan, product = np.nonzero(carry & allowed[:, None])
     mean = space.reach[product] * space.market(carry, price)[0][plan, product]
     price, terms = price[plan, product], space.stocking.take(product)
     if order_ranges is not None:
         terms = terms.within(*order_ranges[:, plan, product])
-    if space.limited:
-        offer = Offer(space, product, terms, mean, price)
+    if space.side_rows.any():
+        offer = Offer(space, product, space.held_to_sales(terms, product, mean), mean, price)
         return _under_limits(offer, plan, allowed, guess, tolerance, floor)
     line_cost, net = (
         np.where(allowed, carry @ space.line_cost, np.inf),
         space.factor[product] * price,
     )
-    if np.isinf(space.budget):
+    if space.knapsack.source is None:
         worth = np.bincount(plan, best_buy(terms, mean, net).profit, len(carry)).astype(float)
         return worth - line_cost, np.zeros((len(carry), len(guess)))
-    guesses = np.full(len(carry), guess[0])
-    charged = find_charge(terms, mean, net, plan, space.budget, guesses, tolerance)
-    return charged.bound - line_cost, space.limits.on_budget(charged.charge)
+    guesses = guess[space.in_knapsack].repeat(len(carry))
+    charged = find_charge(terms, mean, net, plan, space.knapsack.take(product), guesses, tolerance)
+    return charged.bound - line_cost, np.outer(charged.charge, space.in_knapsack)
 
 
 def _under_limits(

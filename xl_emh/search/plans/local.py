@@ -36,7 +36,7 @@ def plain_levers(space: Space) -> Array:
         return np.zeros(0)
     room = 1 / (space.decay * space.gamma[space.nest])
     log_walk_away = space.market(np.ones(len(space), bool), cost)[2] + space.log_v0
-    target = np.clip(cost + room * (1.2 - 0.75 * log_walk_away), rule.low, space.choke)
+    target = np.clip(cost + room * (1.2 - 0.75 * log_walk_away), rule.low, space.highest_price)
     wanted = np.maximum(target - rule.base, 0) / np.where(rule.slope > 0, rule.slope, np.inf)
     return np.bincount(rule.lever, wanted) / np.maximum(np.bincount(rule.lever), 1)
 
@@ -46,7 +46,7 @@ def first_draft(
 ) -> Draft:
     """The best of a few plain ranges at `scale` times the plain levers, and of `start`."""
     rule, levers = space.pricing, scale * plain_levers(space)
-    cheapest = space.select(-space.least_spend)
+    cheapest = space.select(-space.least_use)
     if not space.allows(cheapest):
         raise NoPlan(NO_PLAN)
     if space.must.all() and not rule.levers:
@@ -64,10 +64,10 @@ def first_draft(
             appeal = space.gamma[space.nest] * space.utility - at_cost / room - space.log_v0
             levers = levers.copy()
             levers[rule.lever] = np.clip(
-                at_cost + room * (1 + wrightomega(appeal - 1)), rule.low, space.choke
+                at_cost + room * (1 + wrightomega(appeal - 1)), rule.low, space.highest_price
             )
         for alone in np.eye(rule.levers, dtype=bool):
-            carry = space.select(np.where(alone[rule.lever], np.abs(score), -1 - space.least_spend))
+            carry = space.select(np.where(alone[rule.lever], np.abs(score), -1 - space.least_use))
             others = ~alone & (np.bincount(rule.lever, carry) > 0)
             rows.append((carry, np.where(others, space.top_lever, levers)))
     carry, its_levers = map(np.array, zip(*rows, *([start] if start else []), strict=True))
@@ -81,18 +81,18 @@ def improve(space: Space, draft: Draft, reach: float, late: Callable[[], bool]) 
     for _ in range(MOST_TURNS):
         if late():
             break
-        before, money = draft, min(abs(draft.worth), space.money if space.limited else np.inf)
+        before, money = draft, min(abs(draft.worth), space.money)
         tolerance, least_gain = ENOUGH * money, RANGE_GAIN * money
         if not space.must.all() and draft.worth > settled + 10 * tolerance:
             draft = move_range(space, draft, tolerance)
-            dear = space.limited and len(space) > FEW_PRODUCTS
+            dear = _by_program_alone(space)
             last = draft is before or (dear and draft.worth < before.worth + least_gain)
             settled = draft.worth + dear * least_gain if last else -np.inf
         moved = draft.worth > before.worth + tolerance
         if space.pricing.levers and draft.carry.any():
             draft, reach = _move_levers(space, draft, max(reach, 0.1 * moved), tolerance)
             moved |= reach**2 > 10 * ENOUGH
-        if space.pricing.shared and not space.limited and (draft.carry != before.carry).any():
+        if space.pricing.shared and (draft.carry != before.carry).any():
             trail = [*trail[-RIDGE_TURNS:], float(draft.levers[0])]
             if abs(np.sign(np.diff(trail)).sum()) == RIDGE_TURNS:
                 draft, trail = _along_ridge(space, draft, np.diff(trail)[-1], tolerance, late), []
@@ -138,18 +138,23 @@ def move_range(space: Space, draft: Draft, tolerance: float) -> Draft:
     def best_of(ranges: Flags, guess: Array) -> Draft:
         rival = replace(draft, multipliers=guess)
         found = best_draft(space, ranges, draft.levers, rival, tolerance) if len(ranges) else draft
-        return found if found.worth > draft.worth + space.dust + 1e-5 * tolerance else draft
+        return found if found.worth > draft.worth + space.negligible + 1e-5 * tolerance else draft
 
-    most_flips = len(space) * space.limited
+    most_flips = len(space) * space.side_rows.any()
     while most_flips and (step := steps.better_range(space, draft, most_flips, tolerance)):
         if (found := best_of(step.carry[None], step.multipliers)) is not draft:
             return found
         # The estimate is poorer the more products change at once.
         promising = step.worth > draft.worth + RANGE_GAIN * abs(draft.worth)
         most_flips = promising * int((step.carry != draft.carry).sum()) // 2
-    if space.limited and len(space) > FEW_PRODUCTS:
+    if _by_program_alone(space):
         return draft
     return best_of(_promising_ranges(space, draft), draft.multipliers)
+
+
+def _by_program_alone(space: Space) -> bool:
+    """Whether ranges are too dear to appraise one by one."""
+    return len(space) > FEW_PRODUCTS and bool(space.side_rows.any())
 
 
 def _promising_ranges(space: Space, draft: Draft) -> Flags:
@@ -202,7 +207,7 @@ def _move_levers(space: Space, draft: Draft, reach: float, tolerance: float) -> 
         best = tried[scores.argmax(axis=0), np.arange(rule.levers)]
         alone = np.arange(rule.levers) == (scores.max(axis=0) - scores[0]).argmax()
         single = np.where(alone, best, draft.levers)
-        if space.limited and (weights := steps.lever_weights(space, draft, tried)) is not None:
+        if (weights := steps.lever_weights(space, draft, tried)) is not None:
             used = np.bincount(rule.lever, draft.carry) > 0
             best = np.where(used, (weights * tried).sum(axis=0), best)
         tried = np.array([best, (best + draft.levers) / 2, single])

@@ -1,4 +1,4 @@
-"""The best levers for given whole orders under limits, by sequential quadratic programming.
+"""The best levers for given whole orders, by sequential quadratic programming.
 
 With the packs held, profit and every row are smooth in the levers, the divisible orders and the
 repeats. The start may break rows that other prices would keep.
@@ -12,7 +12,7 @@ from scipy.optimize import Bounds, minimize
 from xl_emh.model.line import Array
 from xl_emh.search import tuning
 from xl_emh.search.orders.offer import Offer
-from xl_emh.search.orders.plan import Plan
+from xl_emh.search.orders.plan import Candidate
 from xl_emh.search.rows import QUANTITIES
 from xl_emh.search.space import Space
 
@@ -20,7 +20,7 @@ _NUDGE = 1e-6
 _MARGIN = 1e-10  # of each row's size: the method ends on a row to within rounding, on either side
 
 
-def repriced_within_limits(space: Space, plan: Plan) -> Plan:
+def repriced(space: Space, plan: Candidate) -> Candidate:
     """The best plan found at the same packs that keeps every row, or else the same plan."""
     surface = _Surface(space, plan)
     if not 0 < len(surface.start) <= tuning.MOST_REPRICED:
@@ -41,7 +41,7 @@ def repriced_within_limits(space: Space, plan: Plan) -> Plan:
 class _Surface:
     """Profit and the rows' room, over the free figures of a plan. Keeps the best that it passes."""
 
-    def __init__(self, space: Space, plan: Plan) -> None:
+    def __init__(self, space: Space, plan: Candidate) -> None:
         self.space, self.plan, self.best, rule = space, plan, plan, space.pricing
         terms, carry, none = space.stocking, plan.carry, np.zeros(len(space))
         stock = space.reach * space.market(carry, rule.prices(plan.levers))[0] + plan.order + 1
@@ -57,7 +57,7 @@ class _Surface:
         self.ends = np.array([low, high])[:, self.free] / self.unit
         self.start = (self.figures[self.free] / self.unit).clip(*self.ends)
         self.rows = np.flatnonzero(space.limits.in_force(plan.order))
-        self.money = float(stock[carry] @ terms.cost[carry]) + space.dust
+        self.money = float(stock[carry] @ terms.cost[carry]) + space.negligible
         self.last: tuple[bytes, Array, Array] | None = None
 
     def at(self, x: Array) -> tuple[Array, Array]:
@@ -87,11 +87,16 @@ class _Surface:
             offer.quantities(buys).reshape(QUANTITIES, count, -1).swapaxes(0, 1)
         )
         profit = buys.profit.reshape(count, -1).sum(axis=1)
-        if profit[0] > self.best.profit and not limits.excess(quantities[0]).any():
+        padded = space.unsaleable(product, offer.mean, buys.order)[: carry.sum()].any()
+        if profit[0] > self.best.profit and not (padded or limits.excess(quantities[0]).any()):
             repeat[0, carry] = buys.repeat[: carry.sum()]
             found = {"levers": levers[0], "order": order[0], "repeat": repeat[0]}
             self.best = replace(self.plan, **found, profit=float(profit[0]), ceiling=np.inf)
         room = (limits.allowed - limits.used(quantities)) / limits.scale
+        room = room[:, self.rows]
+        if space.saleable:
+            most = np.minimum(space.saleable.most(product, offer.mean), 2 * buys.order + 1)
+            room = np.hstack([room, (1 - (buys.order + 1) / (most + 1)).reshape(count, -1)])
         # A row that the figures cannot move needs no margin.
         room += 2 * _MARGIN * (np.ptp(room, axis=0) == 0)
-        return np.column_stack([profit / self.money, room[:, self.rows]])
+        return np.column_stack([profit / self.money, room])

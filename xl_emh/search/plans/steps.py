@@ -51,6 +51,10 @@ def better_range(space: Space, draft: Draft, most_flips: int, gain: float) -> Dr
     split, changed = np.minimum(carried, 1 - carried) > _DECIDED, (carried > 0.5) != draft.carry
     against = model.carries != (carried > 0.5)[product]
     sureness = -model.columns.highest(np.where(against, -mix.loss, -np.inf))
+    near = mix.loss <= tuning.RANGE_LOSS * abs(mix.value + mix.penalty) / len(space)
+    near |= len(space) <= tuning.FEW_PRODUCTS
+    # Where even part products break a row, an integer program would toil for nothing.
+    split &= len(space) <= tuning.FEW_PRODUCTS or mix.penalty < tuning.HOPELESS * space.money
     blocks = -(-len(space) // tuning.RANGE_BLOCK)
     block = (space.starts * blocks // len(space))[space.nest]
     for inside in (block == each for each in np.unique(block[split])):
@@ -59,7 +63,7 @@ def better_range(space: Space, draft: Draft, most_flips: int, gain: float) -> Dr
         undecided[least_sure[: tuning.RANGE_CORE]] = True
         # The draft itself should stay within reach.
         undecided |= changed & ((changed & inside).sum() <= tuning.RANGE_CORE)
-        free = inside[product] & (undecided[product] | ~against)
+        free = inside[product] & (undecided[product] | ~against & near)
         part, blend = model.holding(free, weight * ~inside[product])
         part = part.pricing(space.limits.members @ inside.astype(float) == 0, mix.multipliers)
         chosen, top = part.program(whole=True).choice(tuning.RANGE_NODES, True, gain / blocks)
@@ -158,7 +162,7 @@ def _open_to_change(space: Space, draft: Draft) -> Flags:
         return ~space.must
     limits, price = space.limits, space.pricing.prices(draft.levers)
     takings = space.reach * effects.flip_shares(space, draft)[0] * price
-    gain = effects.flip_gains(space, draft) / (takings + space.dust)
+    gain = effects.flip_gains(space, draft) / (takings + space.negligible)
     filling = limits.members.T @ (draft.multipliers * limits.if_bought) > 0
     return ~space.must & (
         ~draft.carry | filling | (gain >= np.quantile(gain, 1 - tuning.OPEN_SHARE))
@@ -167,6 +171,8 @@ def _open_to_change(space: Space, draft: Draft) -> Flags:
 
 def lever_weights(space: Space, draft: Draft, tried: Array) -> Array | None:
     """The best mix of each lever's tried values, by (value, lever). The first are the draft's."""
+    if not space.side_rows.any():
+        return None  # one multiplier lets each lever choose alone
     rule, offer = space.pricing, Offer.of(space, draft.carry, draft.levers)
     price, share = (each[:, draft.carry] for each in effects.trial_shares(space, draft, tried))
     product = np.tile(offer.product, len(tried))
@@ -189,10 +195,12 @@ def lever_weights(space: Space, draft: Draft, tried: Array) -> Array | None:
 def _changes(offer: Offer, draft: Draft, changed: Offer) -> _Change:
     """From an offer to copies of it at other demands and prices. Stock that is free to follows."""
     item, best = np.arange(len(changed)) % len(offer), offer.favourites(draft.multipliers)[0]
-    follows = ((best.order > offer.first) & (best.order < offer.top))[item]
+    highest = offer.space.stocking.high[offer.product]
+    at_cap = offer.terms.high < highest  # which moves with demand
+    follows = ((best.order > offer.first) & ((best.order < offer.top) | at_cap))[item]
     growth = changed.mean / (offer.mean[item] + 1e-100) - 1
     order = best.order[item] + follows * growth * (best.order + offer.terms.on_hand)[item]
-    order = order.clip(changed.terms.low, changed.terms.high)
+    order = order.clip(changed.terms.low, highest[item])
     before = offer.buying(item, best.order[item], best.repeat[item])
     after = changed.buying(np.arange(len(changed)), order, best.repeat[item] * (1 + growth))
     return _Change(after.profit - before.profit, changed.use(after) - offer.use(before))

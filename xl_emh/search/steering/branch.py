@@ -99,6 +99,7 @@ def _contested_orders(review: Review, boxes: Index, excess: Array) -> tuple[Inde
     (box, product), price = np.nonzero(carry), space.pricing.prices(levers)
     mean, net = (space.reach * space.market(carry, price)[0])[carry], (space.factor * price)[carry]
     terms = space.stocking.take(product).within(*order_ranges(space, regions)[:, boxes][:, carry])
+    terms = space.held_to_sales(terms, product, mean)
     multipliers = regions.boxes.multipliers[LIMITS, boxes]
     rates = space.constraints.rates(multipliers)[:, product, box]
     # Charges of both signs can cancel, and the limits behind them still press on the order.
@@ -157,6 +158,8 @@ def _widest_weights(review: Review, cutoff: float) -> tuple[Index, Array, Array]
     less_low, high = regions.by_place(signed, -np.inf).max(axis=-1).clip(-1e9)
     width, gamma = (high + less_low).clip(0, 3), space.gamma[:, None]
     share = np.exp(np.minimum(gamma * high + regions.boxes.log_open[1], 0))
-    stake = share * gamma * width**2 * (np.abs(regions.boxes.multipliers[SHARES]) + space.dust)
+    stake = (
+        share * gamma * width**2 * (np.abs(regions.boxes.multipliers[SHARES]) + space.negligible)
+    )
     at = stake.argmax(axis=0), np.arange(len(regions))
     return at[0], (high - width / 2)[at], stake[at]

@@ -64,7 +64,7 @@ def first_breakpoints(space: Domain, draft: Draft, regions: Regions) -> Splits:
     falls: tuple[float, ...] = (
         tuning.FINE_BREAKPOINTS if len(space) <= tuning.FINE_PRODUCTS else tuning.BREAKPOINTS
     )
-    unlimited = space.decay * (space.choke - space.pricing.low) > tuning.FAR_BREAKPOINTS[-1]
+    unlimited = space.decay * (space.highest_price - space.pricing.low) > tuning.FAR_BREAKPOINTS[-1]
     falls = tuning.FAR_BREAKPOINTS if (unlimited & space.unlike_its_style).any() else falls
     scale = np.minimum(1 / decay, (rows.price[1] - rows.price[0]) / 2)
     return Splits(steered={"breakpoints": _allowed(space, centre + np.outer(falls, scale))})

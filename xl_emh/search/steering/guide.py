@@ -15,7 +15,7 @@ from xl_emh.search.bound.review import Review
 from xl_emh.search.bound.settled import order_ranges
 from xl_emh.search.bound.splits import Splits
 from xl_emh.search.bound.tree import Proposal, branch_and_bound
-from xl_emh.search.orders.plan import Plan
+from xl_emh.search.orders.plan import Candidate
 from xl_emh.search.plans.incumbent import Incumbent
 from xl_emh.search.space import Space
 from xl_emh.search.steering import start
@@ -42,7 +42,7 @@ def prove(
     if late() and len(space) > tuning.GRACE_PRODUCTS:
         return domain.crude
     bound = branch_and_bound(domain, Guide(domain, best, aim or gap, late, gap, allowance))
-    return -np.inf if best.profit == -np.inf and bound <= domain.ruin else float(bound)
+    return -np.inf if best.profit == -np.inf and bound <= domain.least_profit else float(bound)
 
 
 @dataclass
@@ -63,7 +63,9 @@ class Guide:
     def goal(self) -> Goal:
         profit, space = self.best.profit, self.space
         if profit == -np.inf:
-            return Goal(space.ruin, tuning.SMALL_GAP * space.money / 10, space.money / 10, False)
+            return Goal(
+                space.least_profit, tuning.SMALL_GAP * space.money / 10, space.money / 10, False
+            )
         cutoff = self.best.cutoff(self.gap)
         return Goal(cutoff, cutoff - profit, abs(profit) + 1e-6 * space.money, True)
 
@@ -87,7 +89,7 @@ class Guide:
         return [
             partial(start.first_multipliers, space, draft, self.scales, self.goal.money),
             *(partial(stage, space, draft, fine) for stage in ranges),
-            partial(start.sober_multipliers, space),
+            partial(start.dual_feasible_multipliers, space),
             partial(first_breakpoints, space, draft),
         ]
 
@@ -96,7 +98,7 @@ class Guide:
         self.work += self.notes.work + tuning.ROUND_WORK
         return proposal
 
-    def offer(self, plan: Plan) -> None:
+    def offer(self, plan: Candidate) -> None:
         self.work += tuning.ORDERS_WORK if len(self.space.constraints.metered) else tuning.STEP_WORK
         self.best.offer(plan)
 
@@ -121,10 +123,10 @@ class Guide:
     def _patience(self, bound: float) -> int:
         space, goal = self.space, self.goal
         patience = max(tuning.PATIENCE, tuning.PATIENCE_BY_PRODUCT * len(space))
-        longer = bound - goal.cutoff > tuning.SMALL_GAP * goal.money and not space.limited
-        if goal.known and len(space.constraints) > len(space.constraints.few):
+        longer = bound - goal.cutoff > tuning.SMALL_GAP * goal.money and goal.known
+        if len(space.constraints) > len(space.constraints.few):
             patience = max(tuning.SHARED_PATIENCE, tuning.SHARED_PATIENCE_BY_PRODUCT * len(space))
-            longer = space.pricing.levers > 0
+            longer = space.pricing.levers > 0 or not goal.known
         patience *= tuning.WIDE_PATIENCE if longer else 1
         content = goal.known and bound <= self.best.cutoff(self.enough)
         # With a margin for each nest, one round of a long line can use up the plain allowance.

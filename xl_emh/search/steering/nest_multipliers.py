@@ -11,7 +11,7 @@ import numpy as np
 
 from xl_emh.model.line import Array, Index
 from xl_emh.search import tuning
-from xl_emh.search.bound.regions import Table
+from xl_emh.search.bound.regions import Columnar
 from xl_emh.search.bound.relaxation import Relaxation
 from xl_emh.search.rows import CARRIED
 
@@ -23,7 +23,7 @@ _UNKNOWN = 1e150
 
 
 @dataclass(frozen=True, eq=False)
-class Priced(Table):
+class Priced(Columnar):
     """Axes are (end of t, end of the lever, cell); one that nothing differs along is 1 long."""
 
     value: Array
@@ -35,7 +35,7 @@ class Priced(Table):
 
 
 @dataclass(eq=False)
-class _Search(Table):
+class _Search(Columnar):
     """The last axes are (end of t, cell)."""
 
     trial: Array

@@ -99,7 +99,8 @@ def _likeness(
     wishes = [usual * factor for factor in tuning.LIKENESS_ORDERS]
     # The last is far beyond demand, and keeps the multipliers from paying for leftovers.
     wishes += [0 * usual + terms.least, 0 * usual + 10 * most]
-    order = np.sort([0 * usual + terms.low, *terms.around(np.array(wishes))[1]], axis=0)
+    allowed = space.held_to_sales(terms, slice(None), mean).around(np.array(wishes))[1]
+    order = np.sort([0 * usual + terms.low, *allowed], axis=0)
 
     each, weight = np.indices(order.shape)[[2, 1]].reshape(2, -1)
     placed = terms.take(each).within(order.ravel(), order.ravel())
@@ -122,7 +123,7 @@ def _minimum(
     """Each variable is scaled so that a step of 1 moves products' values by about the softness."""
     space, share = likeness.space, likeness.share
     members = space.priced.members.sum(axis=1)[space.constraints.row].clip(1)
-    spend = (space.stocking.cost * space.reach * share[len(share) // 2]).mean() + space.dust
+    spend = (space.stocking.cost * space.reach * share[len(share) // 2]).mean() + space.negligible
     units = [
         scales / tuning.FIRST_CHARGE * softness / spend / np.sqrt(members),
         np.array([softness / np.sqrt((np.ptp(likeness.filled, axis=0) ** 2).sum() + 1e-6)]),

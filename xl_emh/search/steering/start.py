@@ -51,7 +51,7 @@ def first_multipliers(
         * on
         / np.bincount(row, on)[row].clip(1)
     )
-    if len(row) > len(space.constraints.few) or (space.limited and len(space) > tuning.SMALL_LINE):
+    if len(row) > len(space.constraints.few):
         limits, nu, tau = smoothed_multipliers(space, draft, (limits, nu, tau), scales, money)
     multipliers = np.r_[nu, limits]
     radius = (np.r_[0, scales] + multipliers) / 10
@@ -60,7 +60,7 @@ def first_multipliers(
     return Splits(steered=columns | {"nest_multiplier": tau[regions.cells.nest] + np.zeros((2, 1))})
 
 
-def sober_multipliers(space: Domain, regions: Regions) -> Splits:
+def dual_feasible_multipliers(space: Domain, regions: Regions) -> Splits:
     """Eases the minimums that would pay for leftovers at a box's highest prices."""
     if not space.subsidised.any():
         return Splits()

@@ -1,7 +1,7 @@
-"""The multiplier of a single budget, for many plans at once.
+"""The multiplier of a single row, for many plans at once.
 
-For any charge κ >= 0 on spend, κ budget + Σ max (profit - κ spend) bounds the profit. The least
-such bound gives orders that nearly use the budget.
+For any charge κ >= 0 on the row, κ allowed + Σ max (profit - κ use) bounds the profit. The least
+such bound gives orders that nearly fill it.
 """
 
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from xl_emh.model.line import Array, Index
 from xl_emh.model.stock.newsvendor import spread
 from xl_emh.model.stock.terms import Charges
 from xl_emh.rules.orders import Stocking, best_buy
+from xl_emh.search.rows import Knapsack
 from xl_emh.search.tuning import MOST_CHARGES
 
 
@@ -22,7 +23,7 @@ class Charged:
     bound: Array
     charge: Array
     fitting: Array  # the bound at that very charge
-    buys: Array  # by (over and under the budget, order and repeat, product)
+    buys: Array  # by (over and under the row, order and repeat, product)
 
 
 def find_charge(
@@ -30,7 +31,7 @@ def find_charge(
     mean: Array,
     price: Array,
     plan: Index,
-    budget: float,
+    row: Knapsack,
     guess: Array,
     tolerance: float,
 ) -> Charged:
@@ -38,18 +39,21 @@ def find_charge(
     plans = len(guess)
     sigma = spread(mean, terms.error)
     span = np.maximum(price - terms.salvage, terms.cost) + 1e-300
-    stiffness = np.bincount(plan, 3 * terms.cost**2 * sigma / span, plans) + 1e-100
-    # Row 0 is the highest charge known to overspend, and row 1 the lowest known not to.
+    stiffness = np.bincount(plan, 3 * row.per_order**2 * sigma / span, plans) + 1e-100
+    # The charge that adds about as much to each cost as the cost itself.
+    doubling = terms.cost.sum() / (np.maximum(row.per_order, row.per_repeat).sum() + 1e-30)
+    # First the highest charge known to overfill the row, and then the lowest known not to.
     charges, profits, spares = np.full((3, 2, plans), np.nan)
     buys = np.array([[terms.low, 0 * mean]] * 2)
     bound, charge, open_ = np.full(plans, np.inf), guess.copy(), np.ones(plans, bool)
     for turn in range(MOST_CHARGES):
         rows, at = np.flatnonzero(open_[plan]), np.flatnonzero(open_)
-        its = terms.take(rows)
-        charges_now = Charges.on_spend(its, charge[plan[rows]])
-        order, repeat, _, profit = best_buy(its, mean[rows], price[rows], charges_now)
+        its = row.take(rows)
+        its_charge = charge[plan[rows]]
+        charges_now = Charges(its_charge * its.per_order, its_charge * its.per_repeat)
+        order, repeat, _, profit = best_buy(terms.take(rows), mean[rows], price[rows], charges_now)
         total = np.bincount(plan[rows], profit, plans)
-        spare = budget - np.bincount(plan[rows], its.spend(order, repeat), plans)
+        spare = row.allowed - np.bincount(plan[rows], its.used(order, repeat), plans)
         side = (spare >= 0).astype(int)
         buys[side[plan[rows]], :, rows] = np.column_stack([order, repeat])
         for table, value in ((charges, charge), (profits, total), (spares, spare)):
@@ -66,7 +70,7 @@ def find_charge(
         if not open_.any():
             break
         secant = charges[1] + weight * (charges[0] - charges[1])
-        step = np.clip(-spare / stiffness * 1.3 * 3.0**turn, -1e6, 2.0**turn)
+        step = np.clip(-spare / stiffness * 1.3 * 3.0**turn, -np.inf, doubling * 2.0**turn)
         # Aiming a little high lands on the side that fits.
         secant += (side == 0) * np.minimum(secant - charges[0], charges[1] - secant) / 4
         inside = crossing if turn % 3 == 2 else secant
