@@ -15,12 +15,14 @@ if TYPE_CHECKING:
         explain,
         fit,
         orders,
+        review,
         risk,
         scenarios,
         solve,
         sweep,
         totals,
         trade,
+        wssi,
     )
 
 __all__ = [
@@ -31,12 +33,14 @@ __all__ = [
     "explain",
     "fit",
     "orders",
+    "review",
     "risk",
     "scenarios",
     "solve",
     "sweep",
     "totals",
     "trade",
+    "wssi",
 ]
 
 

@@ -12,6 +12,8 @@ from xl_emh.planning.history.fit import fit as fit_history
 from xl_emh.planning.history.result import Fit
 from xl_emh.planning.plan import Plan, make_plan
 from xl_emh.planning.totals import totals
+from xl_emh.reports.review import review
+from xl_emh.reports.wssi import wssi
 from xl_emh.stores.allocation import allocate
 from xl_emh.suppliers.book import orders
 from xl_emh.tables.read import read_inputs
@@ -24,12 +26,14 @@ __all__ = [
     "explain",
     "fit",
     "orders",
+    "review",
     "risk",
     "scenarios",
     "solve",
     "sweep",
     "totals",
     "trade",
+    "wssi",
 ]
 
 

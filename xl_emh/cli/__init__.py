@@ -130,9 +130,26 @@ def _parser() -> argparse.ArgumentParser:
 
     trade = command("trade", "trade:run", "Set this season's sales against the plan.")
     trade.add_argument("input", type=Path, metavar="INPUT", help=_INPUT_HELP)
-    trade.add_argument("actuals", type=Path, metavar="ACTUALS", help="weekly sales, from week 1")
+    trade.add_argument(
+        "actuals",
+        type=Path,
+        nargs="?",
+        metavar="ACTUALS",
+        help="weekly sales, unless INPUT has them",
+    )
+    trade.add_argument("--history", type=Path, metavar="FILE", help="last year's weekly sales")
+    trade.add_argument("--by", default="", metavar="COLUMN", help="what Monday's page adds up by")
     _add_settings(trade)
-    _add_outputs(trade, "trade.xlsx", "write the advice: .xlsx or .csv")
+    _add_outputs(trade, "week.xlsx", "write Monday's page and the WSSI, or the advice as .csv")
+
+    review = command("review", "trade:review", "Look back on any season's sales.")
+    review.add_argument("sales", type=Path, metavar="SALES", help="a workbook or a CSV")
+    line = review.add_mutually_exclusive_group()
+    line.add_argument("--products", type=Path, metavar="INPUT", help="for costs and other columns")
+    line.add_argument("--plan", type=Path, metavar="INPUT", help="the buy, to split the miss")
+    review.add_argument("--by", default="", metavar="COLUMN", help="what to add up by")
+    _add_settings(review)
+    _add_outputs(review, "review.xlsx", "write the review with next year's history, or as .csv")
 
     fit = command("fit", "plans:fit", "Estimate a line's inputs from its sales history.")
     fit.add_argument("history", type=Path, metavar="HISTORY", help="a workbook or a CSV")

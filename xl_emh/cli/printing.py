@@ -1,4 +1,4 @@
-"""Plans, fits and trading advice as text for a terminal, and as JSON."""
+"""Plans and fits as text for a terminal, and as JSON."""
 
 import json
 import textwrap
@@ -12,7 +12,6 @@ from xl_emh.planning.history.result import SHARES, Fit
 from xl_emh.planning.plan import Plan
 from xl_emh.planning.remarks.banner import banner
 from xl_emh.planning.sign_off import in_words
-from xl_emh.trade.advice import TRADE_FIGURES
 from xl_emh.wording import shortened
 
 _COLUMNS = ("product", "description", "nest", "price", "demand", "order", "spend", "profit")
@@ -20,15 +19,6 @@ _FIGURES = ["profit", "approx_profit", "unit_margin", "markup", "revenue", "spen
 _FIGURES += ["budget", "budget_return", "units", "intake_margin_pct", "margin_pct", "sell_through"]
 _FIGURES += ["markdown_cost"]
 _ONLY_IF_ANY = ("reserve", "markdown_cost")
-_TRADE_COLUMNS = (
-    "product",
-    "sold",
-    "planned_to_date",
-    "remaining",
-    "stock",
-    "cover_weeks",
-    "repeat",
-)
 _MARGIN = SUMMARY["intake_margin_pct"].label
 _WIDTH = 100
 
@@ -39,21 +29,20 @@ def plan_text(plan: Plan) -> str:
     parts = [f"Carry {summary['options']:,} of {summary['candidates']:,} products."]
     if len(carried):
         shown = [name for name in _COLUMNS if (carried[name] != "").any()]
-        columns = [[LINE_FIGURES[name].label, *_shown(carried[name])] for name in shown]
-        parts.append(_table(columns, words=len(set(shown) & set(_COLUMNS[:3]))))
+        columns = [[LINE_FIGURES[name].label, *shown_column(carried[name])] for name in shown]
+        parts.append(aligned(columns, words=len(set(shown) & set(_COLUMNS[:3]))))
         if dropped := lines["product"][~lines.carry].tolist():
-            parts.append(_wrapped([f"Dropped: {', '.join(map(_printable, dropped))}"]))
+            parts.append(wrapped([f"Dropped: {', '.join(map(_printable, dropped))}"]))
         names = [name for name in _FIGURES if summary[name] is not None]
         names = [name for name in names if summary[name] or name not in _ONLY_IF_ANY]
-        values = [_figure(summary[name], SUMMARY[name].kind) for name in names]
-        parts.append(_table([[SUMMARY[name].label for name in names], values], words=1))
-        parts += [_binding_limits(plan), _wrapped([banner(plan.case, plan.solution)])]
+        values = [figure(summary[name], SUMMARY[name].kind) for name in names]
+        parts.append(aligned([[SUMMARY[name].label for name in names], values], words=1))
+        parts += [_binding_limits(plan), wrapped([banner(plan.case, plan.solution)])]
     assumed = [
-        f"{row['assumption']}: {_figure(row['value'], 'share')}"
-        for row in records(plan.assumptions)
+        f"{row['assumption']}: {figure(row['value'], 'share')}" for row in records(plan.assumptions)
     ]
-    parts += [_listed("What was read", plan.case.inputs.statement), _listed("Assumed", assumed)]
-    parts.append(_listed("Warnings", plan.warnings))
+    parts += [bullets("What was read", plan.case.inputs.statement), bullets("Assumed", assumed)]
+    parts.append(bullets("Warnings", plan.warnings))
     return "\n\n".join(filter(None, parts))
 
 
@@ -66,8 +55,8 @@ def _binding_limits(plan: Plan) -> str:
     kinds = ["share" if row["measure"] == _MARGIN else "money" for row in binding]
     columns = [["Limit", *map(_printable, names)]]
     for name, label in {"min": "Min", "max": "Max", "value": "Plan", "your_value": "Yours"}.items():
-        columns.append([label, *map(_figure, (row[name] for row in binding), kinds)])
-    return f"{heading}\n{_table(columns, words=1)}" if binding else heading
+        columns.append([label, *map(figure, (row[name] for row in binding), kinds)])
+    return f"{heading}\n{aligned(columns, words=1)}" if binding else heading
 
 
 def plan_json(plan: Plan) -> str:
@@ -82,14 +71,14 @@ def fit_text(fit: Fit) -> str:
     columns: list[list[str]] = [["Figure"], ["Source"], ["Value"], ["Low"], ["High"]]
     for row in records(fit.report):
         kind = "share" if row["figure"] in SHARES else "setting"
-        numbers = [_figure(row[name], kind) for name in ("value", "low", "high")]
+        numbers = [figure(row[name], kind) for name in ("value", "low", "high")]
         for column, cell in zip(columns, [row["figure"], row["source"], *numbers], strict=True):
             column.append(cell or "")
     shown = ["product", "nest", "price", "cost", "units", "forecast_error"]
-    products = [[name, *_shown(fit.products[name])] for name in shown]
+    products = [[name, *shown_column(fit.products[name])] for name in shown]
     meanings = [f"{row['figure']}: {row['meaning']}" for row in records(fit.report)]
-    parts = [_wrapped(fit.summary), _table(products, words=2), _listed("Warnings", fit.warnings)]
-    parts += [_table(columns, words=2), _listed("Meanings", meanings)]
+    parts = [wrapped(fit.summary), aligned(products, words=2), bullets("Warnings", fit.warnings)]
+    parts += [aligned(columns, words=2), bullets("Meanings", meanings)]
     return "\n\n".join(filter(None, parts))
 
 
@@ -106,27 +95,12 @@ def fit_json(fit: Fit) -> str:
     return json.dumps(document, indent=2, allow_nan=False)
 
 
-def trade_text(table: pd.DataFrame) -> str:
-    shown = table[list(_TRADE_COLUMNS)].round()
-    columns = [[TRADE_FIGURES[name].label, *_shown(shown[name])] for name in _TRADE_COLUMNS]
-    actions = ["Action", *table.action]
-    rows = zip(_table(columns, words=1).split("\n"), actions, strict=True)
-    body = "\n".join(f"{row}  {action}" for row, action in rows)
-    parts = [_wrapped([table.attrs["verdict"]]), body, _listed("Notes", table.attrs["notes"])]
-    return "\n\n".join(filter(None, parts))
-
-
-def trade_json(table: pd.DataFrame) -> str:
-    document = {"verdict": table.attrs["verdict"], "lines": records(table)}
-    return json.dumps(document | {"warnings": table.attrs["notes"]}, indent=2, allow_nan=False)
-
-
 def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     """Rows of plain values, with None for NaN."""
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
-def _shown(column: "pd.Series[Any]") -> list[str]:
+def shown_column(column: "pd.Series[Any]") -> list[str]:
     if not pd.api.types.is_numeric_dtype(column):
         return [_printable(shortened(cell, 32)) for cell in column]
     coarse = (column.dropna() % 1 == 0).all() or column.max() >= 1000
@@ -134,7 +108,7 @@ def _shown(column: "pd.Series[Any]") -> list[str]:
     return ["" if pd.isna(cell) else f"{cell:,.{decimals}f}" for cell in column]
 
 
-def _figure(value: Any, kind: str) -> str:
+def figure(value: Any, kind: str) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     if kind == "share":
@@ -144,22 +118,22 @@ def _figure(value: Any, kind: str) -> str:
     return f"{value:.3g}" if kind == "setting" else f"{value:,.2f}"
 
 
-def _table(columns: Sequence[Sequence[str]], words: int) -> str:
+def aligned(columns: Sequence[Sequence[str]], words: int) -> str:
     """The first `words` columns stand to the left, the numbers to the right."""
-    aligned = []
+    padded = []
     for place, column in enumerate(columns):
         width = max(map(len, column))
-        aligned.append(
+        padded.append(
             [cell.ljust(width) if place < words else cell.rjust(width) for cell in column]
         )
-    return "\n".join("  ".join(row).rstrip() for row in zip(*aligned, strict=True))
+    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
 
 
-def _listed(title: str, sentences: Sequence[str]) -> str:
-    return f"{title}:\n{_wrapped(sentences, '- ')}" if sentences else ""
+def bullets(title: str, sentences: Sequence[str]) -> str:
+    return f"{title}:\n{wrapped(sentences, '- ')}" if sentences else ""
 
 
-def _wrapped(sentences: Iterable[str], bullet: str = "") -> str:
+def wrapped(sentences: Iterable[str], bullet: str = "") -> str:
     return "\n".join(
         textwrap.fill(_printable(bullet + each), _WIDTH, subsequent_indent=" " * len(bullet))
         for each in sentences

@@ -8,12 +8,23 @@ from typing import Any
 import numpy as np
 
 from xl_emh.errors import InputError
-from xl_emh.formulas import allocate, analysis, fit, orders, paper, plan, trade, version, what_if
+from xl_emh.formulas import (
+    allocate,
+    analysis,
+    fit,
+    orders,
+    paper,
+    plan,
+    reports,
+    trade,
+    version,
+    what_if,
+)
 from xl_emh.formulas.declaration import FAULT, Block, Cell, Formula
 
 FORMULAS: dict[str, Formula] = {
     formula.name: formula
-    for module in (plan, paper, analysis, what_if, orders, allocate, trade, fit, version)
+    for module in (plan, paper, analysis, what_if, orders, allocate, trade, reports, fit, version)
     for formula in module.FORMULAS
 }
 

@@ -15,18 +15,22 @@ _KEPT = 8
 
 
 @dataclass(frozen=True)
-class _Tables:
-    """Every cell is in `spelt`, so an edit never meets an old answer. There, 1 is not TRUE."""
+class Ranges:
+    """A cache's key. Every cell is in `spelt`, so an edit never meets an old answer."""
 
     spelt: str
     grids: tuple[Grid | None, ...] = field(compare=False)
+
+    @classmethod
+    def of(cls, needed: Any, *optional: Any) -> "Ranges":
+        grids = (as_grid(needed), *map(optional_table, optional))
+        return cls(repr(grids), grids)
 
 
 def case_of(products: Any, costs: Any, nests: Any, settings: Any) -> Case:
     if isinstance(products, Plan):
         return products.case
-    grids = (as_grid(products), *map(optional_table, (costs, nests, settings)))
-    return _case(_Tables(repr(grids), grids))
+    return _case(Ranges.of(products, costs, nests, settings))
 
 
 def plan_of(products: Any, costs: Any, nests: Any, settings: Any) -> Plan:
@@ -48,7 +52,7 @@ def forget() -> None:
 
 
 @lru_cache(maxsize=_KEPT)
-def _case(tables: _Tables) -> Case:
+def _case(tables: Ranges) -> Case:
     return build(read_inputs(*tables.grids))
 
 

@@ -47,7 +47,7 @@ def weeks_of(inputs: Inputs) -> Weeks | None:
 
 
 def first_weeks(inputs: Inputs) -> Array:
-    """Nothing sells before it lands.
+    """Nothing sells before it lands, unless there is stock on hand.
 
     A saved workbook may have a "Delivery week" of her own, which must not move its plan. So that
     column delays a launch only once she gives a season's start, or heads it with our name.
@@ -56,4 +56,5 @@ def first_weeks(inputs: Inputs) -> Array:
     if not (inputs.setting("season_start") or inputs.label("delivery_week") == "delivery_week"):
         return first
     last = np.fmin(inputs.numbers["last_week"], inputs.season_length or np.inf)
-    return np.maximum(first, np.minimum(inputs.by_product("delivery_week"), last))
+    landed = np.maximum(first, np.minimum(inputs.by_product("delivery_week"), last))
+    return np.where(inputs.numbers["on_hand"] > 0, first, landed)

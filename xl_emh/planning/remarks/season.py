@@ -77,7 +77,7 @@ def _about_deliveries(case: Case, plan: Proposal) -> Iterator[Remark]:
     if (calendar := case.season.calendar) is None:
         return
     late = (case.inputs.by_product("delivery_week") > calendar.delivery_week) & (plan.order > 0)
-    if late.any():
+    if (late := late & (plan.line.on_hand == 0)).any():
         yield Remark(
             0,
             f"The plan sells {products(case, late)} before its {quoted(case, 'delivery_week')}. "

@@ -1,0 +1,1 @@
+"""The season in figures, read from the ledger: Monday, the WSSI and the review."""
