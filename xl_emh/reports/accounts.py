@@ -48,7 +48,7 @@ class Accounts:
             returns=flows.returns,
             on_order=flows.on_order,
             revenue=revenue,
-            markdown=at_ticket - revenue,
+            markdown=(at_ticket - revenue).round(6) + 0.0,
             margin=revenue - unit_cost * flows.net_sold,
             spend=spend,
             stock_at_cost=unit_cost * flows.closing,

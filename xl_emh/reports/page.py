@@ -32,7 +32,7 @@ _SELLERS = {
     "product": "Product",
     "description": "Description",
     "revenue_last_week": "Sales last week",
-    "revenue_against_plan": "So far, vs plan",
+    "revenue_against_plan": "So far against plan",
     "sell_through": "Sell-through",
     "stock": "Stock",
     "action": "Outlook",
@@ -42,7 +42,7 @@ BLOCKS = {
     "line": Block(
         {"measure": ""}
         | {f"last_week{end}": label or "Last week" for end, label in _BESIDE.items()}
-        | {f"so_far{end}": label or "Season so far" for end, label in _BESIDE.items()},
+        | {f"so_far{end}": label or "So far" for end, label in _BESIDE.items()},
         len(MEASURES),
     ),
     "groups": Block(
@@ -68,10 +68,10 @@ BLOCKS = {
             "action": "What to do",
             "sold_last_week": "Sold last week",
             "stock": "Stock",
-            "remaining": "Still to come",
+            "remaining": "Demand to come",
             "worth": "Worth",
         },
-        8,
+        12,
     ),
     "best": Block(_SELLERS, 5),
     "worst": Block(_SELLERS, 5),

@@ -17,10 +17,13 @@ from xl_emh.reports.hindsight import AGAINST_THE_PLAN, against_the_plan, lost_sa
 from xl_emh.reports.next_year import as_history
 from xl_emh.reports.past import Past
 from xl_emh.reports.season import Season
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.formats.sources import settings_layers
 from xl_emh.tables.history import read_sales
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.kept import ProductColumn
-from xl_emh.tables.read import read_inputs, read_settings
+from xl_emh.tables.read import read_inputs
+from xl_emh.tables.read_settings import Given
 from xl_emh.tables.values import cells
 from xl_emh.trade.advice import advise
 from xl_emh.trade.ledger import Ledger
@@ -77,7 +80,7 @@ class Review:
         inputs: Inputs | None = None
         if products is not None:
             inputs = read_inputs(products, settings=settings, overrides=overrides, for_fit=True)
-        given = inputs.settings if inputs else read_settings(settings, overrides)
+        given = inputs.settings if inputs else _settings(settings, overrides)
         return cls(Past(read_sales(sales, given), inputs, given))
 
     @classmethod
@@ -184,6 +187,15 @@ class Review:
                 'returns, give "Return rate", and they are taken off sales.'
             )
         return said
+
+
+def _settings(settings: Any, overrides: Mapping[str, Any] | None) -> dict[str, Any]:
+    findings = Findings()
+    given = Given()
+    for layer in [*settings_layers(settings), overrides or {}]:
+        given.add(layer, set(), findings)
+    findings.raise_faults()
+    return given.values
 
 
 def _so_far(accounts: Accounts, lost: Array, lost_sales: Array) -> dict[str, Array]:

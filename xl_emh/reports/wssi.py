@@ -43,14 +43,8 @@ _LAST_YEAR = ("sold", "revenue", "margin", "closing")
 WSSI_FIGURES = {
     "week": Figure("Week", "count", "From 1."),
     **_OURS,
-    **{
-        f"planned_{name}": Figure(f"Plan: {_OURS[name].label}", _OURS[name].kind, "")
-        for name in _PLANNED
-    },
-    **{
-        f"last_year_{name}": Figure(f"Last year: {_OURS[name].label}", _OURS[name].kind, "")
-        for name in _LAST_YEAR
-    },
+    **{f"planned_{name}": _beside("Plan", _OURS[name]) for name in _PLANNED},
+    **{f"last_year_{name}": _beside("Last year", _OURS[name]) for name in _LAST_YEAR},
     "returns": Figure("Returns", "units", "Units that came back."),
     "on_order": Figure("On order", "units", "Ordered and not yet landed."),
     "committed": Figure("Committed", "money", "The part of the intake that is already ordered."),

@@ -13,11 +13,17 @@ from xl_emh.sheets.style import Style
 from xl_emh.sheets.trading.pasted import Pasted, is_trading
 
 SHEET = "Monday"
-_WIDTHS = [124, *[76] * 10]
+_WIDTHS = [124, *[80] * 10]
 _EMPTY = (
     "Once the season has started, paste its weekly sales on In season. This page then sets last "
     "week against plan and last year, and says what to do."
 )
+_CHANGES = {
+    "share_change": "[>=0.005]+0%;[Red][<=-0.005]-0%;0%",
+    "points": "[>=0.0005]+0.0%;[Red][<=-0.0005]-0.0%;0.0%",
+    "change": "[>=0.5]+#,##0;[Red][<=-0.5]-#,##0;0",
+    "weeks_change": "[>=0.05]+0.0;[<=-0.05]-0.0;0.0",
+}
 _KINDS = {"margin_pct": "fine_share", "sell_through": "fine_share", "cover": "weeks"}
 # A kind of figure, and the columns that it spans.
 Field = tuple[str, int]
@@ -120,6 +126,4 @@ class _Sheet:
             column += span
 
     def _look(self, kind: str) -> Style:
-        own = {"points": "[Color10]+0.0%;[Color9]-0.0%;0.0%", "weeks_change": "+0.0;-0.0;0.0"}
-        own["share_change"] = "[Color10]+0%;[Color9]-0%;0%"
-        return self.layout.look(kind) | ({"num_format": own[kind]} if kind in own else {})
+        return self.layout.look(kind) | ({"num_format": _CHANGES[kind]} if kind in _CHANGES else {})

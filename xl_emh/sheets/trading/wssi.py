@@ -6,6 +6,7 @@ from xl_emh.sheets.layout import BODY_ROW, Column, Layout, widths
 from xl_emh.sheets.page import Answer, Area, Computed, Panel, Rule
 from xl_emh.sheets.phrases import blank, either, sentence
 from xl_emh.sheets.source import Argument
+from xl_emh.sheets.trading.chart import against_plan
 from xl_emh.sheets.trading.grid import labels, unless_refused, write_grid
 from xl_emh.sheets.trading.pasted import Pasted, all_of
 
@@ -37,7 +38,7 @@ _SHOWN = {
 _LABELS = {name: figure.label for name, figure in (WSSI_FIGURES | OPEN_TO_BUY).items()}
 _COLUMNS = [Column(name, _LABELS[name], *shown) for name, shown in _SHOWN.items()]
 _CHARTED = ("week", "revenue", "planned_revenue", "stock_at_cost", "planned_stock_at_cost")
-_WEEKS, _ROWS, _CHART_ROWS = 53, 70, 9
+_WEEKS, _ROWS, _CHART_ROWS = 53, 70, 11
 GRID_ROW = BODY_ROW + 1 + _CHART_ROWS
 _BLURB = "Weekly sales, stock and intake: units, and then money. Both are after returns."
 _OFF = (
@@ -73,8 +74,8 @@ def write_wssi(layout: Layout, pasted: Pasted) -> Panel:
     _chart(layout, panel, grid)
     page.print_columns(0, panel.last)
     page.sheet.set_landscape()
+    page.sheet.fit_to_pages(1, 1)
     page.sheet.set_zoom(85)
-    page.sheet.repeat_rows(GRID_ROW)
     return panel
 
 
@@ -127,4 +128,4 @@ def _chart(layout: Layout, panel: Panel, grid: Area) -> None:
     ]
     size = panel.width, 20 * _CHART_ROWS - 4
     frame = charts.Frame(panel.page, BODY_ROW + 1, 1, *size, "Sales and stock against plan")
-    charts.against_plan(frame, series[:2], series[2:], ("Sales", "Stock at cost"))
+    against_plan(frame, series[:2], series[2:], ("Sales", "Stock at cost"))
