@@ -4,9 +4,13 @@ import pandas as pd
 import pytest
 
 import xl_emh
+from tests import trading
 from tests.reports.test_wssi import LINE, SEASON, so_far
+from tests.searches import counted
+from xl_emh.formulas import call
 from xl_emh.reports.monday import Monday
 from xl_emh.reports.season import Season
+from xl_emh.tables.formats.sources import frame_rows
 from xl_emh.trade.advice import advise
 
 SALES = pd.DataFrame(
@@ -33,15 +37,16 @@ def test_last_week_and_the_season_so_far():
     assert line["margin_so_far"] == pytest.approx(300 * 30 + 20 * 24 + 50 * 4)
     assert line["sell_through_so_far"] == pytest.approx(370 / 2000)
     assert line["cover_last_week"] == pytest.approx(1630 / 250)
-    assert line["revenue_so_far_plan"] == pytest.approx(200 * 50 + 160 * 40, rel=1e-3)
+    # Its demand, less the little that the plan expects to lose in a very good season.
+    assert 0.99 < line["revenue_so_far_plan"] / (200 * 50 + 160 * 40) <= 1
     assert line["revenue_so_far_on_last_year"] == pytest.approx(1)
     assert page.best["product"].tolist() == ["crew", "roll"]
     assert page.worst["product"].tolist() == ["roll"]
 
 
 def test_groups_add_up_and_actions_are_ranked_by_worth():
-    plan, _, sales = so_far(3, 0.3)
-    page = monday(plan, sales)
+    plan, world = trading.chain(3, size=24, repeats=True, sale=True)
+    page = monday(plan, trading.traded(plan, world, until=8).table())
     groups = page.groups(4)
     assert groups.nest.iloc[-1] == "All others"
     for name in "revenue_last_week", "margin_so_far_plan", "profit":
@@ -64,3 +69,14 @@ def test_at_the_end_it_says_what_she_made(seed):
 def test_what_is_not_carried_is_not_listed():
     plan = xl_emh.solve(LINE.assign(set_order=[0, 1100, 900]), **SEASON)
     assert set(monday(plan, SALES).products["product"]) == {"crew", "roll"}
+
+
+def test_pasting_sales_starts_no_search(monkeypatch):
+    tables = frame_rows(LINE), None, None, list(map(list, SEASON.items()))
+    searches = counted(monkeypatch)
+    call("EMH_SOLVE", *tables)
+    for week in 1, 2:
+        pasted = frame_rows(SALES[SALES.week <= week])
+        assert call("EMH_MONDAY", *tables, pasted)[1][0].startswith(f"Week {week},")
+        assert call("EMH_WSSI", *tables, pasted, None, None, "status")[week] == ["Actual"]
+    assert len(searches) == 1

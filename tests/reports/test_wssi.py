@@ -37,8 +37,8 @@ def invented(seed):
 
 def so_far(seed, share):
     plan, shop = invented(seed)
-    weeks = max(1, round(share * shop.now))
-    return plan, shop, shop.table().query("period <= @weeks")
+    sales = shop.table()
+    return plan, shop, sales[sales.period <= max(1, round(share * shop.now))]
 
 
 seasons = given(st.integers(0, 3), st.floats(0, 1))
