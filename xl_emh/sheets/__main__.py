@@ -7,6 +7,7 @@ from xl_emh.sheets.template import Example, write_template
 
 SHIPPED: dict[str, Example] = {
     "template.xlsx": "knitwear",
+    "chain.xlsx": "chain",
     "department.xlsx": "department",
     "paper.xlsx": "paper",
 }

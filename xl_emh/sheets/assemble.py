@@ -6,9 +6,9 @@ from dataclasses import replace
 from tqdm import tqdm
 
 from xl_emh.planning.plan import Plan
-from xl_emh.sheets import history, style, trade
-from xl_emh.sheets.compare import write_compare
-from xl_emh.sheets.entries import Entry, Tables, lay_out, side_by_side
+from xl_emh.sheets import history, style, tabs
+from xl_emh.sheets.changes import write_changes
+from xl_emh.sheets.entries import BESIDE, Entry, Tables, lay_out, side_by_side
 from xl_emh.sheets.inputs import name_headings, write_limits, write_list, write_products
 from xl_emh.sheets.layout import Layout
 from xl_emh.sheets.margins import write_margins
@@ -18,26 +18,30 @@ from xl_emh.sheets.plan import write_plan
 from xl_emh.sheets.risk import write_risk
 from xl_emh.sheets.scenarios import write_scenarios
 from xl_emh.sheets.settings import write_settings
+from xl_emh.sheets.sign_off import write_sign_off
 from xl_emh.sheets.source import Cells, Source
 from xl_emh.sheets.state import work_out
+from xl_emh.sheets.totals import write_totals
+from xl_emh.sheets.trade import write_trade
 from xl_emh.sheets.what_if import write_what_if
 from xl_emh.sheets.why import write_why
 from xl_emh.sheets.workings import Workings
 from xl_emh.tables.schema.fields import Form
 
-_TYPED_IN = {"Products", history.SHEET, "Costs", "Nests", "Settings", "Limits"}
-_TABS = {"Start": style.GREY, "Plan": style.NAVY}
+# Pages that share a tab stand on it in this order.
 _RESULTS = {
+    "Sign-off": write_sign_off,
+    "Totals": write_totals,
     "Plan": write_plan,
-    history.SHEET: history.write_history,
+    "Sales history": history.write_history,
     "Margins": write_margins,
     "Why": write_why,
-    "Compare": write_compare,
     "Scenarios": write_scenarios,
     "What if": write_what_if,
     "Risk": write_risk,
+    "Compare": write_changes,
     "Orders": write_orders_page,
-    trade.SHEET: trade.write_trade,
+    "In season": write_trade,
 }
 
 
@@ -45,14 +49,20 @@ def assemble_live(
     book: Book, form: Form, tables: Tables, sheets: Iterable[str], switched_on: Iterable[str] = ()
 ) -> Layout:
     """Writes the inputs and results among `sheets`. The caller adds the rest."""
-    pages, entries = _pages(book, sheets), lay_out(form, tables)
-    rows, source, fitted = 1 + entries["products"].height, _source(book, entries), None
+    pages = _pages(book, sheets, form)
+    if form == "planner":
+        pages |= {name: pages[tab] for name, tab in tabs.MERGED.items()}
+    entries = lay_out(form, tables)
+    rows = 1 + entries["products"].height
+    source = _source(book, entries)
+    fitted = None
     if history.SHEET in pages:
         # Under this name, the file's reader finds the second range too.
         hidden = Page(book, "Costs", style.MIST)
         area = history.fitted_range(hidden, source, history.history_table(tables), rows)
         book.name("FromHistory", area.reference)
-        source, fitted = replace(source, costs=Cells("FromHistory", None)), area.cell(0, 0)
+        source = replace(source, costs=Cells("FromHistory", area.rows))
+        fitted = area.cell(0, 0)
     workings = Workings(pages["Workings"])
     state = work_out(workings, source, entries, fitted)
     on = frozenset(switched_on)
@@ -63,32 +73,36 @@ def assemble_live(
     write_settings(layout, entries["settings"])
     if form == "planner":
         write_limits(layout, entries)
+        layout.index("What if")
     else:
         write_list(layout, entries["costs"])
         write_list(layout, entries["nests"])
+    for page in pages.values():
+        page.print_all_by_default()
     return layout
 
 
 def assemble_finished(
     book: Book, plan: Plan, tables: Tables, sheets: Iterable[str], thorough: bool
 ) -> None:
-    pages, source = _pages(book, sheets), Source.from_plan(plan)
+    form = plan.case.inputs.form
+    pages = _pages(book, sheets, form)
+    source = Source.from_plan(plan)
     workings = Workings(pages["Workings"])
-    state, form = work_out(workings, source, {}, None), plan.case.inputs.form
+    state = work_out(workings, source, {}, None)
     _write_results(Layout(book, form, source, pages, workings, state, 1, tables, thorough=thorough))
 
 
-def _pages(book: Book, sheets: Iterable[str]) -> dict[str, Page]:
-    return {
-        name: Page(book, name, style.GOLD if name in _TYPED_IN else _TABS.get(name, style.TEAL))
-        for name in (*sheets, "Workings")
-    }
+def _pages(book: Book, sheets: Iterable[str], form: Form) -> dict[str, Page]:
+    known = tabs.PLANNER if form == "planner" else tabs.PAPER
+    colours = {name: tab.colour for name, tab in known.items()} | {"Start": style.GREY}
+    return {name: Page(book, name, colours.get(name, style.NAVY)) for name in (*sheets, "Workings")}
 
 
 def _source(book: Book, entries: Mapping[str, Entry]) -> Source:
     ranges = {name: entry.cells for name, entry in entries.items()}
     if "limits" in entries:
-        area, grid = side_by_side([entries[name] for name in ("limits", "nests", "weeks")])
+        area, grid = side_by_side([entries[name.lower()] for name in BESIDE])
         book.name("LimitTables", area.reference)
         ranges["nests"] = Cells("LimitTables", grid)
     return Source(ranges["products"], ranges.get("costs"), ranges["nests"], ranges["settings"])

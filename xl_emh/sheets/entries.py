@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from itertools import chain, count
 from typing import Any
 
@@ -10,14 +11,15 @@ from xl_emh.sheets.source import Cells
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.schema import columns
 from xl_emh.tables.schema.fields import Field, Form
-from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.schema.settings import FOLDED, IN_VIEW, PAPER, SETTINGS
+from xl_emh.tables.schema.tables import TABLES
 from xl_emh.tables.values.cells import normal_name
+from xl_emh.version import WORKBOOK_NEEDS
 
 Rows = Sequence[Sequence[Any]]
 Tables = Mapping[str, Rows]
 
 HEADER_ROW = 4
-RARE = "Rarely needed"
 SPARE = "Spare"
 # LibreOffice does not grow a table, so each has blank rows, and those for pasting blank columns.
 _PRODUCT_ROWS = {"planner": 1000, "paper": 200}
@@ -26,23 +28,18 @@ _PRODUCT_COLUMNS, _LEAST_SPARE = 48, 4
 _LONGEST_HEADING = 245
 _OWN_CALLS = "carry set_price set_order"
 
-_SETTING_SECTIONS: dict[Form, dict[str, str]] = {
-    "planner": {
-        "The buy": "budget min_options max_options",
-        "Tax and returns": "tax_rate return_rate net_price_factor",
-        "Your shoppers": "walk_away stay_in_nest units_lost_at_10pct",
-        "Where a product's own cell is blank": "forecast_error salvage_rate",
-        "Your sale": "markdowns markdown_clears markdown_take_up",
-        "Repeats": "season_length read_weeks read_reveals",
-        "Prices": "pricing price_points price_endings max_price_change",
-        "The Risk page": "shared_error switch_when_sold_out seasons",
-    },
-    "paper": {
-        "The market": "customers mu1 mu2 v0",
-        "The method": "method demand pricing unit_margin",
-        "The Risk page": "shared_error switch_when_sold_out seasons",
-    },
-}
+# The tables of the Limits tab, which a formula takes as one range.
+BESIDE = ("Limits", "Nests", "Weeks", "Stores")
+_DAY_ZERO = date(1899, 12, 30)
+
+
+@dataclass(frozen=True)
+class Section:
+    """The settings under one heading."""
+
+    heading: str
+    fields: list[Field]
+    folded: bool
 
 
 @dataclass(frozen=True)
@@ -88,11 +85,8 @@ def lay_out(form: Form, tables: Tables) -> dict[str, Entry]:
             "costs": declared("Costs", costs, tables, height, form).at("Costs"),
             "nests": declared("Nests", nests, tables, height, form).at("Nests"),
         }
-    beside = {
-        "Limits": list(columns.LIMITS.values()),
-        "Nests": _in_order(columns.NESTS, "nest budget min_options max_options", form),
-        "Weeks": list(columns.WEEKS.values()),
-    }
+    beside = {table: list(TABLES[table].fields.values()) for table in BESIDE}
+    beside["Nests"] = _in_order(columns.NESTS, "nest budget min_options max_options", form)
     height = max(height, *(len(tables.get(table.lower(), ())) * 5 // 4 for table in beside))
     left = 0
     for table, fields in beside.items():
@@ -133,11 +127,25 @@ def for_pasting(table: str, given: Rows, height: int, width: int) -> Entry:
     return Entry(table, header, rows, max(height, len(rows) * 5 // 4))
 
 
-def setting_sections(form: Form) -> dict[str, list[Field]]:
-    leading = _SETTING_SECTIONS[form]
-    sections = {name: [SETTINGS[n] for n in names.split()] for name, names in leading.items()}
-    fields = _in_order(SETTINGS, " ".join(leading.values()), form)
-    return sections | {RARE: fields[sum(map(len, sections.values())) :]}
+def setting_sections(form: Form, tables: Tables) -> list[Section]:
+    """The planner's sheet has one of the paper's settings only where it is given."""
+    given = {name for name, _ in tables["settings"][1:]}
+    if form == "paper":
+        in_view = {PAPER: (*FOLDED[PAPER], "pricing")}
+        folded = {
+            heading: [name for name in names if name not in in_view[PAPER]]
+            for heading, names in (IN_VIEW | FOLDED).items()
+        }
+    else:
+        in_view = dict(IN_VIEW)
+        folded = {heading: list(names) for heading, names in FOLDED.items()}
+        folded[PAPER] = [name for name in FOLDED[PAPER] if name in given]
+    sections = [
+        Section(heading, [SETTINGS[n] for n in names if form in SETTINGS[n].forms], part is folded)
+        for part in (in_view, folded)
+        for heading, names in part.items()
+    ]
+    return [section for section in sections if section.fields]
 
 
 def spellings(field: Field) -> list[str]:
@@ -148,8 +156,12 @@ def title(field: Field, form: Form) -> str:
     return field.title if form == "paper" else field.label
 
 
-def as_typed(value: Any) -> Any:
-    """A value as she would type it."""
+def as_typed(value: Any, field: Field | None = None) -> Any:
+    """A value as she would type it. A sheet holds a date as a count of days."""
+    if field and field.choices:
+        return field.words.get(value, value)
+    if isinstance(value, date):
+        return value.toordinal() - _DAY_ZERO.toordinal()
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if isinstance(value, list | tuple):
@@ -174,7 +186,7 @@ def _as_excel_allows(headings: Sequence[str]) -> list[str]:
 
 def _line_list(form: Form, given: Rows, height: int) -> Entry:
     """Our names become plain headings, and hers stay. Her own calls follow."""
-    known = columns.BY_PRODUCT | columns.FOR_ORDERS
+    known = columns.BY_PRODUCT | columns.KEPT
     header = [title(known[name], form) if name in known else name for name in given[0]]
     calls = [known[name] for name in _OWN_CALLS.split()]
     header += [each.label for each in calls if _place(each, header) is None]
@@ -183,10 +195,14 @@ def _line_list(form: Form, given: Rows, height: int) -> Entry:
 
 
 def _settings(form: Form, tables: Tables) -> Entry:
-    given = {name: as_typed(value) for name, value in tables["settings"][1:]}
-    fields = [each for section in setting_sections(form).values() for each in section]
-    rows = [[title(each, form), given.get(each.name)] for each in fields]
-    return Entry("Settings", ["Setting", "Value"], rows, len(rows), fields).at("Settings", 1)
+    """A blank row stands beside each heading. The version makes an older add-in stop."""
+    given = {name: as_typed(value, SETTINGS[name]) for name, value in tables["settings"][1:]}
+    given["needs_version"] = WORKBOOK_NEEDS
+    rows: list[list[Any]] = []
+    for section in setting_sections(form, tables):
+        rows.append([None, None])
+        rows += [[title(each, form), given.get(each.name)] for each in section.fields]
+    return Entry("Settings", ["Setting", "Value"], rows, len(rows)).at("Settings", 1)
 
 
 def _in_order(fields: Mapping[str, Field], leading: str, form: Form) -> list[Field]:

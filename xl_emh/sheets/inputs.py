@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from xlsxwriter.utility import xl_rowcol_to_cell
+from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from xl_emh.sheets import style
 from xl_emh.sheets.entries import HEADER_ROW, SPARE, Entry, spellings
@@ -16,22 +16,29 @@ from xl_emh.tables.schema.fields import LARGEST, Field
 from xl_emh.tables.schema.settings import MY_SPEND
 
 _WIDTHS = {"Product": 100, "Description": 220, "Group": 130, "Category": 130}
-_WIDTHS |= {"By": 110, "Name": 130, "Measure": 130}
-_USUAL_WIDTH = 88
+_WIDTHS |= {"By": 110, "Name": 130, "Measure": 130, "Store": 150}
+_USUAL_WIDTH, _LETTER_WIDTH, _WIDEST = 88, 7, 260
 _WORDS = {"budget": MY_SPEND, "max_price_change": "none"}
 _SHADING: list[Rule] = [("MOD(ROW(),2)=1", style.SHADED_BAND), ("TRUE", style.SHADED)]
 # A cell formatted as text keeps the zeros of 007 and never runs =1+1.
 _FORMATS = {"text": "@", "prices": "@", "steps": "@", "money": "#,##0.00", "share": "0.0%"}
-_FORMATS |= {"whole": "#,##0", "quantity": "#,##0"}
+_FORMATS |= {"whole": "#,##0", "quantity": "#,##0", "date": "d mmm yyyy"}
 _BY_HEADING = {"money": "#,##0.00_)", "share": "0.0%_)"}
 _AS_TYPED = {"gap_limit", "ratio"}
 # In these tables another cell of the row says whether its number is a share.
-_IS_SHARE = {"Limits": 'LEFT($C{row},6)="Intake"', "Scenarios": 'RIGHT($E{row},4)="_pct"'}
+_IS_SHARE = {"Limits": 'LEFT($C{row},6)="Intake"', "Scenarios": 'COUNTIF($E{row},"*%*")>0'}
 _BESIDE = {
-    "limits": "Limits. A minimum or a maximum, by any column of Products. A blank By is the whole "
-    "line, and a blank Name is each one. Example: by Supplier, Spend, minimum 20,000, if bought.",
-    "nests": "Groups. A budget or an option count for one group. List only those that need one.",
-    "weeks": "Weeks. How demand falls over the full-price weeks, for repeats.",
+    "limits": (
+        "Limits",
+        "A minimum or a maximum, by any column of Products. A blank By is the whole line, and a "
+        "blank Name is each one. For example: by Supplier, Spend, minimum 20,000, if bought.",
+    ),
+    "nests": ("Groups", "A budget or an option count for a group. List only those that need one."),
+    "weeks": (
+        "Weeks",
+        "Each week's share of demand, and any promotion. Week 14 and 20% is enough for one.",
+    ),
+    "stores": ("Stores", "Your stores and their grades. The buy then covers their displays."),
 }
 
 
@@ -40,7 +47,7 @@ def write_products(layout: Layout, entry: Entry) -> None:
     blurb = "A row for each product that you might carry."
     advice = (
         "Clear the rows, then paste your list at A5 with your own headings. To add a column, such "
-        "as Carry, click a Spare heading and choose. Start lists what each means."
+        "as Carry, click a Spare heading and choose. Start explains each heading."
     )
     write_pasted(page, entry, ids_first=True)
     panel = Panel(page, 0, min(entry.right, 9))
@@ -85,21 +92,38 @@ def write_list(layout: Layout, entry: Entry) -> None:
 
 
 def write_limits(layout: Layout, entries: Mapping[str, Entry]) -> None:
-    """Limits, Nests and Weeks, which a formula takes as one range."""
+    """Limits, Groups, Weeks and Stores, side by side."""
     page = layout.pages["Limits"]
-    for name, caption in _BESIDE.items():
+    panels = []
+    for name, (title, caption) in _BESIDE.items():
         entry = entries[name]
-        widths = [_WIDTHS.get(heading, _USUAL_WIDTH) for heading in entry.header]
-        page.columns([*widths, 24], start=entry.left)
-        page.span(HEADER_ROW - 1, entry.left, entry.right, caption, style.MUTED | style.WRAP)
+        page.columns([*_widths(entry), 24], start=entry.left)
+        panel = Panel(page, entry.left, entry.right, title)
+        layout.title(panel, title, "")
+        panel.span(HEADER_ROW - 1, caption, style.MUTED | style.WRAP)
         write_declared(page, entry)
-    panel = Panel(page, 0, entries["nests"].right)
-    blurb = "All three tables are optional. Click a heading to see its meaning."
-    layout.title(panel, "Limits", blurb)
-    layout.banner(panel, layout.state.brief)
-    page.height(HEADER_ROW - 1, 48)
+        panels.append(panel)
+    limits, groups, weeks, stores = panels
+    page.put(
+        1, 0, "All four tables are optional. Click a heading for help.", style.MUTED | style.TOP
+    )
+    for column, panel in enumerate((weeks, stores), limits.last - 1):
+        page.link(0, column, panel.place, f"{panel.title} →", style.LINK | {"valign": "bottom"})
+    layout.banner(replace(limits, last=groups.last), layout.state.brief)
+    page.print_columns(limits.first, groups.last)
+    page.print_columns(weeks.first, stores.last)
+    page.height(HEADER_ROW - 1, 44)
     page.height(HEADER_ROW, 38)
     _finish(page, frozen=0)
+
+
+def _widths(entry: Entry) -> list[int]:
+    """Wide enough for the texts that a table starts with."""
+    widths = [_WIDTHS.get(heading, _USUAL_WIDTH) for heading in entry.header]
+    for column, cells in enumerate(zip(*entry.rows, strict=True)):
+        letters = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+        widths[column] = max(widths[column], min(_LETTER_WIDTH * (letters + 2), _WIDEST))
+    return widths
 
 
 def write_declared(page: Page, entry: Entry, **suggested: list[str]) -> None:
@@ -129,7 +153,7 @@ def write_pasted(page: Page, entry: Entry, ids_first: bool = False) -> None:
     looks = [style.TYPED] * len(entry.header)
     if ids_first:
         looks[0] = style.TYPED | {"num_format": "@"}
-    page.columns([_WIDTHS.get(name, _USUAL_WIDTH) for name in entry.header], looks, entry.left)
+    page.columns(_widths(entry), looks, entry.left)
     headers = [
         style.QUIET_HEADER if name.startswith(SPARE) else style.HEADER for name in entry.header
     ]
@@ -146,7 +170,7 @@ def write_pasted(page: Page, entry: Entry, ids_first: bool = False) -> None:
 
 def name_headings(layout: Layout) -> None:
     """The headings under which a pasted number is shown as money, or as a share."""
-    fields = (columns.BY_PRODUCT | columns.FOR_ORDERS).values()
+    fields = (columns.BY_PRODUCT | columns.KEPT).values()
     for kind in _BY_HEADING:
         found = {name: None for each in fields if each.kind == kind for name in spellings(each)}
         area = layout.workings.cells(f"Headings of {kind}", [[name] for name in found])
@@ -160,8 +184,11 @@ def write_table(page: Page, entry: Entry, headers: list[Style], looks: list[Styl
         for name, head, look in zip(entry.header, headers, looks, strict=True)
     ]
     options = {"name": entry.table, "columns": described, "style": None, "autofilter": False}
-    cells = (entry.top, entry.left, entry.top + entry.height, entry.right)
-    accepted(page.sheet.add_table(*cells, options), f"the table {entry.table}")
+    # XlsxWriter lists every cell of a table, which takes seconds. So it is given one row at first.
+    status = page.sheet.add_table(entry.top, entry.left, entry.top + 1, entry.right, options)
+    accepted(status, f"the table {entry.table}")
+    whole = xl_range(entry.top, entry.left, entry.top + entry.height, entry.right)
+    page.sheet.tables[-1].update(range=whole, a_range=whole)
     shaded = [look | style.SHADED for look in looks]
     for row, cells in enumerate(entry.rows, entry.top + 1):
         for column, (cell, look) in enumerate(zip(cells, shaded, strict=True), entry.left):
@@ -186,7 +213,7 @@ def validate(page: Page, field: Field, cells: tuple[int, int, int, int], table: 
     elif field.name in _WORDS and table == "Settings":
         page.offer(cells, [_WORDS[field.name]], only=False)
     elif field.kind in ("choice", "flag"):
-        page.offer(cells, list(field.choices or ("Yes", "No")), only=True)
+        page.offer(cells, list(field.words.values()) or ["Yes", "No"], only=True)
     elif field.numeric and (field.low is not None or field.kind == "money"):
         rule: dict[str, Any] = {
             "validate": "integer" if field.kind == "whole" else "decimal",

@@ -13,6 +13,7 @@ from xl_emh.planning.figures import Figure
 from xl_emh.sheets import style
 from xl_emh.sheets.entries import Tables
 from xl_emh.sheets.page import (
+    LAPTOP_WIDTH,
     Answer,
     Area,
     Book,
@@ -34,7 +35,8 @@ GUTTER = 16
 # The first row under a page's title and banner.
 BODY_ROW = 4
 _LINK_ROW = 3
-_LAPTOP_WIDTH = 1100
+# These include any sales tax in her prices, so they wait for her answer.
+MARGINS = ("intake_margin_pct", "margin_pct", "gmroi")
 _NO_ANSWER = (
     f"{FAULT}this formula gave no answer. Clear any cells in its way, or run xl-emh doctor."
 )
@@ -85,35 +87,56 @@ class Layout:
         formula = f'IFERROR(IF({reference}="","",{reference}),{quoted(on_error)})'
         return either(self.state.shown, Computed(formula, cell.value), "")
 
+    def margin(self, cell: Computed) -> Computed:
+        """A margin, or nothing until she has said what tax her prices include."""
+        return either(self.state.tax_given, cell, "")
+
     def look(self, kind: str) -> Style:
         return self.book.precision.style(kind)
 
     def open(
         self, name: str, title: str, blurb: str, widths: Sequence[int], line: Computed | None = None
     ) -> Panel:
-        """Starts a page of results, with a narrow first column and the plan's state on top."""
+        """Starts a page of results, with the plan's state on top, right of any on its tab."""
         page = self.pages[name]
-        page.columns([GUTTER, *widths])
-        panel = Panel(page, 1, len(widths))
-        self.title(panel, title, blurb)
+        if page.panels:
+            panel = self._further(page, page.last_column + 2, title, blurb, widths)
+        else:
+            page.columns([GUTTER, *widths])
+            panel = Panel(page, 1, len(widths), title)
+            page.panels.append(panel)
+            self.title(panel, title, blurb)
+            page.height(_LINK_ROW, 10)
+            page.sheet.set_landscape()
+            if sum(widths) > LAPTOP_WIDTH:
+                page.sheet.set_zoom(90)
         self.banner(panel, line or self.state.brief)
-        page.height(_LINK_ROW, 10)
-        page.sheet.set_landscape()
-        if sum(widths) > _LAPTOP_WIDTH:
-            page.sheet.set_zoom(90)
         return panel
 
     def beside(self, before: Panel, title: str, blurb: str, widths: Sequence[int]) -> Panel:
         """A further panel, with a link to it from the one before."""
-        page, first = before.page, before.last + 2
-        page.columns([2 * GUTTER, *widths], start=first - 1)
-        panel = Panel(page, first, first + len(widths) - 1)
-        self.title(panel, title, blurb)
-        # A link to a range scrolls all of it into view.
-        target = Area(page.name, 0, first, 1, _last_seen(panel) - first + 1, []).reference
+        panel = self._further(before.page, before.last + 2, title, blurb, widths)
         look = style.LINK | {"align": "right", "valign": "bottom"}
-        page.link(0, _last_seen(before), target, f"{title} →", look)
+        before.page.link(0, before.last_seen, panel.place, f"{title} →", look)
         return panel
+
+    def _further(
+        self, page: Page, first: int, title: str, blurb: str, widths: Sequence[int]
+    ) -> Panel:
+        page.columns([2 * GUTTER, *widths], start=first - 1)
+        panel = Panel(page, first, first + len(widths) - 1, title)
+        page.panels.append(panel)
+        self.title(panel, title, blurb)
+        return panel
+
+    def index(self, name: str) -> None:
+        """Under the first banner of a tab, a link to each of its further panels."""
+        page = self.pages[name]
+        first, *further = page.panels
+        page.put(_LINK_ROW, first.first, "Also on this tab", style.MUTED | style.LEFT)
+        for column, panel in enumerate(further, first.first + 1):
+            page.link(_LINK_ROW, column, panel.place, f"{panel.title} →")
+        page.height(_LINK_ROW, 28)
 
     def title(self, panel: Panel, title: str, blurb: str) -> None:
         page = panel.page
@@ -123,9 +146,9 @@ class Layout:
         page.height(1, 26)
 
     def banner(self, panel: Panel, line: Computed) -> None:
-        panel.span(2, line, style.BOX | {"bg_color": "#E8F3F4"})
+        panel.span(2, line, style.BOX | style.NOTED)
         panel.page.highlight(panel.cells(2), "PlanFaulty", style.FAULTY | {"bold": True})
-        panel.page.height(2, 38)
+        panel.page.height(2, 54)
 
     def heading(self, panel: Panel, row: int, text: str | Computed) -> None:
         panel.page.put(row, panel.first, text, style.HEADING)
@@ -150,6 +173,15 @@ class Layout:
         self.book.name(name, cell.formula)
         return Computed(name, value)
 
+    def yes_or_no(
+        self, panel: Panel, row: int, name: str, question: str, indent: int = 1
+    ) -> Computed:
+        """A named cell to answer in. Gives whether it says Yes and there is a plan."""
+        word = "Yes" if name in self.switched_on else "No"
+        self.choice(panel, row, name, question, word, ["Yes", "No"], indent)
+        ready = self.state.ready
+        return Computed(f'AND({ready.formula},{name}="Yes")', bool(ready.value) and word == "Yes")
+
     def switch(
         self,
         panel: Panel,
@@ -162,14 +194,12 @@ class Layout:
         """A Yes or No cell in front of formulas that would slow every edit."""
         if not self.book.live:
             return self.state.ready
-        word = "Yes" if name in self.switched_on else "No"
-        self.choice(panel, row, name, question, word, ["Yes", "No"], indent)
-        on = Computed(f'{name}="Yes"', word == "Yes")
+        on = self.yes_or_no(panel, row, name, question, indent)
+        chosen = Computed(f'{name}="Yes"', name in self.switched_on)
         off = f"Off, to keep edits quick. Choose Yes: it {hint}"
-        advice = either(on, "Set it back to No while you edit.", off)
+        advice = either(chosen, "Set it back to No while you edit.", off)
         panel.page.put(row, panel.first + indent + 1, advice, style.ADVICE)
-        ready = self.state.ready
-        return Computed(f"AND({ready.formula},{on.formula})", bool(ready.value and on.value))
+        return on
 
     def prose(
         self, panel: Panel, row: int, text: str | Computed, rows: int, look: Style = style.PROSE
@@ -206,7 +236,10 @@ class Layout:
         """
         page, first = panel.page, answer.rows[0][0]
         looks = style.edged([self.look(column.kind) for column in columns])
-        headers = style.edged([header_look(column.kind) for column in columns])
+        hers = {"text_wrap": False, "shrink": True}
+        headers = style.edged(
+            [header_look(each.kind) | ({} if each.label else hers) for each in columns]
+        )
         if self.book.live:
             headers = [
                 look | _showing(each.label) for look, each in zip(headers, columns, strict=True)
@@ -237,17 +270,20 @@ class Layout:
         row: int,
         header: Sequence[str | Computed],
         rows: Mapping[Column, Sequence[Computed]],
+        indent: int = 1,
     ) -> None:
-        """A row of cells for each figure, the first of them in bold."""
+        """A row of cells for each figure, the first in bold. Labels take `indent` columns."""
         page = panel.page
-        for across, label in enumerate(["", *header]):
-            page.put(row, panel.first + across, label, header_look("money"))
+        left = panel.first + indent
+        page.span(row, panel.first, left - 1, "", header_look("text"))
+        for column, label in enumerate(header, left):
+            page.put(row, column, label, header_look("money"))
         for down, (figure, cells) in enumerate(rows.items(), row + 1):
             weight = style.TOTAL if down == row + 1 else style.RULED
-            page.put(down, panel.first, figure.label, self.look("text") | weight)
-            for across, cell in enumerate(cells, 1):
-                look = self.look(figure.kind) | weight
-                page.put(down, panel.first + across, self.shown(cell), look)
+            page.span(down, panel.first, left - 1, figure.label, self.look("text") | weight)
+            for column, cell in enumerate(cells, left):
+                shown = self.shown(self.margin(cell) if figure.name in MARGINS else cell)
+                page.put(down, column, shown, self.look(figure.kind) | weight)
 
 
 def looked_up(area: Area, name: str, column: int) -> Computed:
@@ -266,12 +302,6 @@ def names(columns: Sequence[Column]) -> str:
 
 def widths(columns: Sequence[Column]) -> list[int]:
     return [column.width for column in columns]
-
-
-def _last_seen(panel: Panel) -> int:
-    """The panel's last column that fits on a small screen with its first."""
-    columns = range(panel.first, panel.last + 1)
-    return max(last for last in columns if panel.page.width(panel.first, last) < _LAPTOP_WIDTH)
 
 
 def _showing(label: str) -> Style:

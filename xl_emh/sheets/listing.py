@@ -49,6 +49,7 @@ def write_listing(
     height: int,
     rules: Sequence[Rule] = (),
     bold: str = "",
+    left: int = 1,
 ) -> Area:
     """The formula under its own header. Each number's format follows the label over it."""
     every = [each.column if isinstance(each, IfAny) else each for each in columns]
@@ -64,8 +65,8 @@ def write_listing(
     headers = [header_look(each.kind) | style.TOP for each in [*now, *spare]]
     if layout.book.live:
         headers[always:] = [look | {"bg_color": style.WHITE} for look in headers[always:]]
-    page.columns([each.width for each in [*now, *spare]], looks, start=1)
-    area = page.answer(row, 1, answer, height, looks, headers)
+    page.columns([each.width for each in [*now, *spare]], looks, start=left)
+    area = page.answer(row, left, answer, height, looks, headers)
     page.height(row, 40)
 
     formats: dict[str, list[str]] = {}
@@ -79,5 +80,5 @@ def write_listing(
         shown = layout.book.precision.number_format("units")
         by_header.insert(0, (f'{{header}}="{bold}"', {"bold": True, "num_format": shown}))
     page.dress(area, by_header, rules, stacked=not layout.book.live)
-    page.layer((row, 1, row, area.width), [('{cell}<>""', style.HEADED)])
+    page.layer((row, left, row, left + area.width - 1), [('{cell}<>""', style.HEADED)])
     return area

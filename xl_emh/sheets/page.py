@@ -18,7 +18,8 @@ from xl_emh.sheets.style import Precision, Style
 # A fixed date, so that the same inputs give the same bytes.
 _CREATED = datetime(2026, 1, 1)
 LAST_ROW = 1_048_576
-_ROW_HEIGHT = 20
+ROW_HEIGHT = 20
+LAPTOP_WIDTH = 1100
 _A4 = 9
 # Excel lets a result outgrow its stored range, so formats reach further.
 _FURTHEST_SPILL = 100_000
@@ -121,9 +122,9 @@ class Page:
         self.sheet.set_margins(0.4, 0.4, 0.5, 0.7)
         self.sheet.set_footer("&L&8&F: &A&R&8Page &P")
         self._widths: dict[int, int] = {}
-        self._heights: dict[int, int] = {}
         self._prefix = f"{quote_sheetname(name)}!"
         self._printed: list[str] = []
+        self.panels: list[Panel] = []
 
     def columns(self, widths: Sequence[int], looks: Sequence[Style] = (), start: int = 0) -> None:
         """Sets widths in pixels. Rows that Excel adds or spills later take on `looks`."""
@@ -135,24 +136,24 @@ class Page:
     def width(self, first: int, last: int) -> int:
         return sum(self._widths[column] for column in range(first, last + 1))
 
+    @property
+    def last_column(self) -> int:
+        return max(self._widths)
+
     def address(self, row: int, column: int) -> str:
         return self._prefix + xl_rowcol_to_cell(row, column, True, True)
 
-    def height(self, row: int, pixels: int) -> None:
-        self.sheet.set_row_pixels(row, pixels)
-        self._heights[row] = pixels
-
-    def row_below(self, row: int, pixels: int) -> int:
-        """The first row that starts at least so far below the top of `row`."""
-        while pixels > 0:
-            pixels -= self._heights.get(row, _ROW_HEIGHT)
-            row += 1
-        return row
+    def height(self, row: int, pixels: int, outline: dict[str, Any] | None = None) -> None:
+        self.sheet.set_row_pixels(row, pixels, None, outline)
 
     def print_columns(self, first: int, last: int) -> None:
         """Each run of columns that is named here prints on pages of its own, and no other does."""
         self._printed.append(f"{self._prefix}${xl_col_to_name(first)}:${xl_col_to_name(last)}")
         self.sheet.print_area_range = ",".join(self._printed)
+
+    def print_all_by_default(self) -> None:
+        if self._widths and not self._printed and not self.sheet.hidden:
+            self.print_columns(0, self.last_column)
 
     def offer(self, cells: tuple[int, int, int, int], choices: str | list[str], only: bool) -> None:
         """A drop-down of these words, or of a named range. Unless `only`, others may be typed."""
@@ -270,6 +271,24 @@ class Panel:
     page: Page
     first: int
     last: int
+    title: str = ""
+
+    @property
+    def place(self) -> str:
+        """The target of a link. A range scrolls all of itself into view."""
+        return Area(self.page.name, 0, self.first, 1, self.last_seen - self.first + 1, []).reference
+
+    @property
+    def last_seen(self) -> int:
+        """The last column that fits on a small screen with the first."""
+        columns = range(self.first, self.last + 1)
+        return max(last for last in columns if self.page.width(self.first, last) < LAPTOP_WIDTH)
+
+    def letter(self, index: int) -> str:
+        return str(xl_col_to_name(self.first + index))
+
+    def prints(self) -> None:
+        self.page.print_columns(self.first, self.last)
 
     @property
     def width(self) -> int:

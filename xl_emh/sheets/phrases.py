@@ -49,6 +49,14 @@ def positive(cell: Computed) -> Computed:
     return Computed(f"N({cell.formula})>0", number(cell) > 0)
 
 
+def ratio(part: Computed, whole: Computed, plus: float = 0) -> Computed:
+    """Blank where either is blank, or there is nothing to divide by."""
+    formula = f'IFERROR({part.formula}/{whole.formula}{f"{plus:+g}" if plus else ""},"")'
+    if isinstance(part.value, str) or not number(whole):
+        return Computed(formula, "")
+    return Computed(formula, number(part) / number(whole) + plus)
+
+
 def number(cell: Computed) -> float:
     """The cell's value as N() gives it."""
     return 0.0 if isinstance(cell.value, str) else float(cell.value)

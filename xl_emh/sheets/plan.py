@@ -8,9 +8,8 @@ from xl_emh.sheets import charts, style
 from xl_emh.sheets.layout import BODY_ROW, Column, Layout
 from xl_emh.sheets.listing import IfAny, if_any, labels, write_listing
 from xl_emh.sheets.page import LAST_ROW, Area, Computed, Page, Panel
-from xl_emh.sheets.phrases import LINE_BREAK, Number, blank, either, number, positive, sentence
-from xl_emh.sheets.sign_off import SignOff, write_sign_off
-from xl_emh.sheets.totals import write_totals
+from xl_emh.sheets.phrases import Number, blank, either, number, positive, ratio, sentence
+from xl_emh.sheets.sign_off import NOTES
 
 # Excel lets the plan outgrow its stored range. The name PlanLines reaches this far down.
 KEPT_ROWS = 20_000
@@ -22,13 +21,13 @@ _COLUMNS = {
     "sell_through spend revenue profit",
 }
 _NEEDS = {"on_hand": "on_hand", **dict.fromkeys(_REPEAT.split(), "reserve")}
-_WIDTHS = {"product": 96, "description": 196, "nest": 120, "decision": 84}
+_WIDTHS = {"product": 104, "description": 210, "nest": 124, "decision": 78}
 _USUAL_WIDTH, _LAST = 80, 13
 _ADDED_UP = ("units", "money", "blank_zero")
 _TILES = ((1, 2), (3, 5), (6, 7), (8, 9), (10, 11), (12, 13))
-_VERDICT_ROW, _HEADING_ROW, _TABLE_ROW = 8, 9, 15
-_CHART_END, _CHART_HEIGHT = 6, 200
-_MORE_BUDGET, _FEW_WARNINGS = 100, 1
+_REMARKS_ROW, _HEADING_ROW, _TABLE_ROW = 8, 9, 15
+_CHART_END, _CHART_HEIGHT = 5, 220
+_MORE_BUDGET = 100
 # Half of the last digit of a margin, as it is shown.
 _UNSEEN_GAP = 0.0005
 
@@ -36,16 +35,16 @@ Tile = tuple[str | Computed, Computed, str, Cell | Computed]
 
 
 def write_plan(layout: Layout) -> None:
-    """The Plan page, and the Totals and Sign-off pages that it draws on."""
-    sign_off, status = write_sign_off(layout), layout.state.status
-    banner = either(Computed("PlanFaulty", False), status, sentence(sign_off.targets, status))
+    state = layout.state
+    banner = sentence(layout.figure("banner"), state.tax_question)
+    banner = either(Computed("PlanFaulty", False), state.status, banner)
     widths = [*_WIDTHS.values(), *[_USUAL_WIDTH] * (_LAST - len(_WIDTHS))]
     blurb = "What to carry, at what price, and how many to order."
     panel = layout.open("Plan", "The buy", blurb, widths, banner)
     _tiles(layout, panel.page)
-    _verdict(layout, panel)
+    _remarks(layout, panel)
     _chart(layout, replace(panel, last=_CHART_END))
-    _messages(layout, replace(panel, first=_CHART_END + 1), sign_off)
+    _messages(layout, replace(panel, first=_CHART_END + 1))
     _lines(layout, panel)
 
 
@@ -57,8 +56,7 @@ def _tiles(layout: Layout, page: Page) -> None:
         page.span(BODY_ROW, first, last, label, style.TILE | {"valign": "bottom"} | lead)
         page.span(BODY_ROW + 1, first, last, figure, style.TILE_FIGURE | shown | lead)
         page.span(BODY_ROW + 2, first, last, note, style.TILE | style.TOP | lead)
-    page.span(BODY_ROW + 3, 1, _LAST, _two_margins(layout), style.MUTED | style.LEFT)
-    for down, pixels in enumerate((26, 36, 26, 26)):
+    for down, pixels in enumerate((26, 36, 26, 6)):
         page.height(BODY_ROW + down, pixels)
     layout.book.name("PlanProfit", page.address(BODY_ROW + 1, 1))
 
@@ -90,93 +88,93 @@ def _headlines(layout: Layout) -> list[Tile]:
             ("Equal margin (m)", figure("unit_margin"), "price", "added to each cost"),
             *(options, units, spend),
         ]
-    intake = noted("", "intake_margin_pct", " at intake")
+    unanswered = either(layout.state.shown, "needs your sales tax", "")
+    intake = either(
+        layout.state.tax_given, noted("", "intake_margin_pct", " at intake"), unanswered
+    )
     return [
         ("Expected profit", figure("profit"), "money", revenue),
         *(spend, options, units),
         ("Sell-through", figure("sell_through"), "share", "at the ticket price"),
-        ("Achieved margin", figure("margin_pct"), "fine_share", intake),
+        ("Achieved margin", layout.margin(figure("margin_pct")), "fine_share", intake),
     ]
 
 
 def _two_margins(layout: Layout) -> Computed:
     """Why profit over revenue is not the achieved margin, where it is not."""
     profit, revenue, margin = map(layout.figure, ("profit", "revenue", "margin_pct"))
-    ratio = Computed(
-        f"{profit.formula}/{revenue.formula}", number(profit) / (number(revenue) or 1.0)
-    )
+    share = ratio(profit, revenue)
     apart = Computed(
-        f"IFERROR(ABS({ratio.formula}-{margin.formula})>{_UNSEEN_GAP},FALSE)",
-        abs(number(ratio) - number(margin)) > _UNSEEN_GAP,
+        f"IFERROR(ABS({share.formula}-{margin.formula})>{_UNSEEN_GAP},FALSE)",
+        abs(number(share) - number(margin)) > _UNSEEN_GAP,
     )
     said = sentence(
-        *("Profit is ", Number(ratio, 1, percent=True), " of revenue, because it takes stock on "),
-        "hand as paid for, and counts line costs. The achieved margin charges all stock at cost.",
+        *("Profit is ", Number(share, 1, percent=True), " of revenue, because it takes stock on "),
+        "hand as paid for and counts line costs. The achieved margin charges all stock at cost. ",
     )
-    return either(apart, said, "")
+    return layout.margin(either(apart, said, ""))
 
 
-def _verdict(layout: Layout, panel: Panel) -> None:
-    """How the plan stands against her own, and what more budget would bring."""
+def _remarks(layout: Layout, panel: Panel) -> None:
+    """What more budget would bring, what the repeats are worth, and why two margins differ."""
     more = layout.figure("budget_return")
     gain = Computed(f"N({more.formula})*{_MORE_BUDGET}", number(more) * _MORE_BUDGET)
     worth = sentence(
-        f" Another {_MORE_BUDGET:,} of budget would add about ", Number(gain), " to the profit."
+        f"Another {_MORE_BUDGET:,} of budget would add about ", Number(gain), " to the profit. "
     )
-    text = either(Computed(f"{gain.formula}>=1", number(gain) >= 1), worth, "")
-    if layout.form == "planner":
-        verdict = layout.verdict("Against your plan", layout.ask("EMH_COMPARE", "verdict"))
-        kept = layout.workings.cell("As shown", verdict)
-        layout.book.name("PlanVerdict", kept.formula)
-        text = sentence(kept, text, _repeats(layout))
-    layout.prose(panel, _VERDICT_ROW, text, 1, style.PROSE | style.TOP)
-    panel.page.height(_VERDICT_ROW, 56 if layout.form == "planner" else 20)
+    worth = either(Computed(f"{gain.formula}>=1", number(gain) >= 1), worth, "")
+    text = sentence(worth, _repeats(layout), _two_margins(layout))
+    layout.prose(panel, _REMARKS_ROW, text, 1, style.MUTED | style.TOP)
+    panel.page.height(_REMARKS_ROW, 36)
 
 
 def _repeats(layout: Layout) -> Computed:
     units, gain = (Number(layout.figure(name)) for name in ("repeat_units", "repeat_gain"))
     said = sentence(
-        *(" The money held back should repeat about ", units, " units. Being able to repeat is "),
-        *("worth ", gain, ": the last columns give each product's week and worth."),
+        *("The money held back should repeat about ", units, " units. Being able to repeat is "),
+        *("worth ", gain, ": the last columns give each product's week and worth. "),
     )
     return either(positive(layout.figure("reserve")), said, "")
 
 
 def _chart(layout: Layout, panel: Panel) -> None:
-    page, (by, largest) = panel.page, write_totals(layout)
-    layout.heading(panel, _HEADING_ROW, sentence("Spend and expected profit by ", by))
+    page = panel.page
+    groups = layout.state.groups
+    title = "Spend and expected profit by group"
+    layout.heading(panel, _HEADING_ROW, title)
+    _link(page, panel.last, "TotalsBy" if layout.book.live else "Totals!A1", "All totals")
     for down, pixels in enumerate((24, 6, _CHART_HEIGHT - 6, 8)):
         page.height(_HEADING_ROW + down, pixels)
+    names = groups.column("name")
     series = [
-        charts.Series("Spend", largest.column(1, 0), largest.column(2, 0), style.MIST),
-        charts.Series("Expected profit", largest.column(1, 0), largest.column(3, 0), style.TEAL),
+        charts.Series("Spend", names, groups.column("spend"), style.MIST),
+        charts.Series("Expected profit", names, groups.column("profit"), style.TEAL),
     ]
-    title = "Spend and expected profit, as on the Totals page"
     frame = charts.Frame(page, _HEADING_ROW + 1, 1, panel.width - 12, _CHART_HEIGHT, title)
     charts.bars(frame, series, layout.book.precision.number_format("label"))
 
 
-def _messages(layout: Layout, panel: Panel, sign_off: SignOff) -> None:
-    """Faults if there are any, else warnings and what was assumed, as far as there is room."""
-    page, state, top = panel.page, layout.state, _HEADING_ROW + 1
+def _messages(layout: Layout, panel: Panel) -> None:
+    """The first faults if there are any, and otherwise the largest risks."""
+    page = panel.page
+    state = layout.state
+    top = _HEADING_ROW + 1
     some = positive(state.count)
     counted = sentence("Check before you buy (", Number(state.count), ")")
     heading = either(state.shown, either(some, counted, "No warnings"), "To fix")
     layout.heading(panel, _HEADING_ROW, heading)
     page.highlight((_HEADING_ROW, panel.first) * 2, some.formula, {"font_color": style.AMBER})
-    link = style.LINK | {"font_size": 10, "align": "right", "valign": "bottom"}
-    page.span(_HEADING_ROW, _LAST - 2, _LAST, "", link)
-    page.link(_HEADING_ROW, _LAST - 2, sign_off.notes, "Read them all", link)
-    gap = either(some, LINE_BREAK, "")
-    assumed = sentence(gap, "We assumed:", LINE_BREAK, sign_off.assumed)
-    crowded = Computed(
-        f"{state.count.formula}>{_FEW_WARNINGS}", number(state.count) > _FEW_WARNINGS
-    )
-    assumed = either(crowded, "", either(blank(sign_off.assumed), "", assumed))
-    text = sentence(state.messages, assumed)
+    notes = next(each for each in layout.pages["Sign-off"].panels if each.title == NOTES)
+    _link(page, _LAST, notes.place, "Read them all")
     panel.span(top, "", style.BOX)
-    panel.span(top + 1, text, style.BOX | style.TOP)
+    panel.span(top + 1, state.risks, style.BOX | style.TOP)
     page.highlight((top, panel.first, top + 1, _LAST), "NOT(PlanReady)", style.FAULTY)
+
+
+def _link(page: Page, last: int, target: str, text: str) -> None:
+    look = style.LINK | {"font_size": 10, "align": "right", "valign": "bottom", "indent": 1}
+    page.span(_HEADING_ROW, last - 1, last, "", look)
+    page.link(_HEADING_ROW, last - 1, target, f"{text} →", look)
 
 
 def plan_columns(layout: Layout) -> list[Column | IfAny]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from xl_emh.sheets import charts, style
 from xl_emh.sheets.layout import BODY_ROW, Column, Layout, looked_up
 from xl_emh.sheets.page import Computed, Panel
+from xl_emh.sheets.phrases import either
 
 _FIGURES = [
     Column("mean_profit", "Average profit", "money"),
@@ -16,8 +17,8 @@ _FIGURES = [
     Column("leftover", "Units left over", "units"),
     Column("spend", "Spend at cost", "money"),
     Column("gain_from_switching", "Gain when shoppers switch", "change"),
-    Column("formula_profit", "Expected profit, by formula", "money"),
-    Column("sampling_error", "Sampling error of the average", "money"),
+    Column("formula_profit", "Expected profit, as on the Plan", "money"),
+    Column("sampling_error", "The average is right to within about", "money"),
     Column("seasons", "Seasons simulated", "count"),
 ]
 _DEPTHS = [
@@ -35,13 +36,14 @@ _PRODUCTS = [
     Column("leftover", "Left over", "units"),
     Column("missed", "Sales missed", "units"),
 ]
-_WIDTHS = [220, 110, 140, 110, 110, 110, 220]
+_WIDTHS = [240, 120, 150, 120, 120, 120, 220]
 _BINS, _DEPTH_ROWS = 20, 9
 
 
 def write_risk(layout: Layout) -> None:
     blurb = "The plan, played through many seasons."
-    panel = layout.open("Risk", "How bad can a season be?", blurb, _WIDTHS)
+    panel = layout.open("Risk", "A bad season", blurb, _WIDTHS)
+    panel.prints()
     on = layout.switch(panel, BODY_ROW, "ShowRisk", "simulates thousands of seasons.")
     verdict = layout.verdict("Risk in words", layout.ask("EMH_RISK", "verdict", when=on))
     row = BODY_ROW + layout.book.live
@@ -49,19 +51,19 @@ def write_risk(layout: Layout) -> None:
     area = layout.workings.answer("Risk", layout.ask("EMH_RISK", when=on), len(_FIGURES) + 6, 3)
     rows = {each: [looked_up(area, each.name, n) for n in (1, 2)] for each in _FIGURES}
     layout.figures(panel, row + 3, ["Our plan", "A shallower buy"], rows)
-    _histogram(layout, replace(panel, first=4), row + 3, on)
+    _histogram(layout, replace(panel, first=panel.first + 3), row + 3, on)
 
     row += len(_FIGURES) + 6
-    layout.heading(panel, row, "If you bought less deep")
-    caption = "The same range and prices, with every order cut."
+    layout.heading(panel, row, either(on, "If you bought less deep", ""))
+    caption = either(on, "The same range and prices, with every order cut.", "")
     answer = layout.ask("EMH_RISK", "depths", when=on)
     depths = layout.table(panel, row + 1, caption, answer, _DEPTHS, _DEPTH_ROWS, stacked=True)
 
     row = depths.top + depths.height + 1
-    layout.heading(panel, row, "By product")
+    layout.heading(panel, row, either(on, "By product", ""))
     answer = layout.ask("EMH_RISK", "products", when=on)
-    layout.table(panel, row + 1, "Averages over the seasons.", answer, _PRODUCTS, layout.rows)
-    panel.page.sheet.set_portrait()
+    caption = either(on, "Averages over the seasons.", "")
+    layout.table(panel, row + 1, caption, answer, _PRODUCTS, layout.rows)
 
 
 def _histogram(layout: Layout, panel: Panel, top: int, on: Computed) -> None:

@@ -24,7 +24,8 @@ def sales_table(
 
 
 def is_filled(layout: Layout, entry: Entry) -> Computed:
-    test = f"COUNTA({entry.reference})>COLUMNS({entry.reference})"
+    """Whether she has pasted anything, and the add-in is new enough to read it."""
+    test = f"AND(COUNTA({entry.reference})>COLUMNS({entry.reference}),ISTEXT(AddInVersion))"
     return layout.workings.cell(f"Has {entry.table}", Computed(test, bool(entry.rows), array=True))
 
 

@@ -1,107 +1,146 @@
-"""The Sign-off page: each limit beside the plan, then every warning and assumption."""
+"""The Sign-off tab: one page for a director to sign, then every limit, warning and assumption."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from xl_emh.sheets import style
-from xl_emh.sheets.layout import BODY_ROW, Column, Layout, widths
-from xl_emh.sheets.page import Area, Computed, Panel, Rule
-from xl_emh.sheets.phrases import LINE_BREAK, Number, blank, either, joined, number, sentence
+from xl_emh.sheets.by_group import BY_GROUP_ROWS, BY_GROUP_WIDTHS, write_by_group
+from xl_emh.sheets.layout import BODY_ROW, GUTTER, Column, Layout, widths
+from xl_emh.sheets.page import Answer, Computed, Panel, Rule
+from xl_emh.sheets.phrases import Number, blank, either, joined, sentence
+from xl_emh.version import VERSION
 
-_COLUMNS = [
-    Column("by", "By", "text", 84),
-    Column("name", "Name", "text", 104),
-    Column("measure", "Measure", "text", 128),
+NOTES = "Warnings and assumptions"
+_LIMITS = [
+    Column("by", "By", "text", 96),
+    Column("name", "Name", "text", 130),
+    Column("measure", "Measure", "text", 116),
     Column("min", "Minimum", "money", 78),
     Column("max", "Maximum", "money", 78),
     Column("value", "This plan", "money", 78),
     Column("binding", "Binds", "yes", 54),
     Column("your_value", "Your plan", "money", 78),
     Column("profit_given_up", "Costs you", "money", 78),
-    Column("note", "Note", "text", 190),
+    Column("note", "Note", "text", 150),
 ]
-_AT = {column.name: index for index, column in enumerate(_COLUMNS)}
 _CAPTION = (
-    "A blank By is the whole line. A limit in amber binds: it holds the plan back. Red marks where "
-    "your own plan breaks one."
+    "A limit in amber binds: it holds the plan back. Red marks where your own plan breaks a limit."
 )
-_COSTS = " What a limit costs is the profit gained by lifting it alone."
-_TARGETS = {"intake_margin_pct": "Intake margin", "revenue": "Revenue"}
-_ASSUMPTIONS, _NOTES_WIDTH, _NOTES_ROWS, _LETTERS = 24, 560, 56, 85
+_COSTS = " What a limit costs you is the profit that the plan would gain without it."
+_ASK_FOR_RISK = "Choose Yes under Before you print, on the right, to fill this in."
+_SWITCH = (
+    "Yes works out a bad season, and what each limit costs. That plans the line again for each "
+    "limit that binds, so choose No while you edit."
+)
+_BLOCK = style.BODY | style.TOP | {"font_size": 11}
+_SIDE_WIDTHS = [130, 80]
+_BINDING, _ASSUMPTIONS, _READ = 6, 24, 24
+_NOTES_WIDTH, _LETTERS = 900, 150
 
 
-@dataclass(frozen=True)
-class SignOff:
-    """For the Plan: her targets in a sentence, what was assumed, and where the notes are."""
+def write_sign_off(layout: Layout) -> None:
+    page = layout.pages["Sign-off"]
+    on = layout.state.ready if layout.thorough else Computed("FALSE", False)
+    side = None
+    if layout.form == "planner":
+        panel = layout.open("Sign-off", "Sign-off", "The buy, on one page.", BY_GROUP_WIDTHS)
+        if layout.book.live:
+            side = Panel(page, panel.last + 2, panel.last + 1 + len(_SIDE_WIDTHS))
+            on = _switch(layout, side)
+        _page_to_sign(layout, panel, on)
+    further = [_limits(layout, on), _notes(layout)]
+    if side:
+        for row, each in enumerate(further, BODY_ROW + 9):
+            page.link(row, side.first, each.place, f"{each.title} →")
+        page.link(row + 1, side.first, "TotalsBy", "Totals by any column →")
+    page.sheet.set_portrait()
 
-    targets: Computed
-    assumed: Computed
-    notes: str
+
+def _switch(layout: Layout, side: Panel) -> Computed:
+    side.page.columns([2 * GUTTER, *_SIDE_WIDTHS], start=side.first - 1)
+    layout.heading(side, BODY_ROW, "Before you print")
+    on = layout.yes_or_no(side, BODY_ROW + 1, "ShowLimitCosts", "Complete the page?")
+    side.span(BODY_ROW + 2, _SWITCH, style.MUTED | style.LEFT | style.WRAP | style.TOP, 5)
+    layout.heading(side, BODY_ROW + 8, "Behind this page")
+    # In a cell of its own, so that two calls stay within the 255 letters of Excel 2019.
+    return layout.workings.cell("Limit costs wanted", replace(on, array=True))
 
 
-def write_sign_off(layout: Layout) -> SignOff:
+def _page_to_sign(layout: Layout, panel: Panel, on: Computed) -> None:
+    panel.prints()
+    write_by_group(layout, panel)
+    listed = layout.workings.answer("Limits that bind", _costed(layout, "binding", on), _BINDING, 1)
+    binding = layout.shown(joined(layout.workings.tidied(listed, _BINDING), "• ", "\n"))
+    simulated = on if layout.book.live else layout.state.ready
+    bad_season = layout.verdict("A bad season", layout.ask("EMH_RISK", "verdict", when=simulated))
+    unasked = either(layout.state.shown, _ASK_FOR_RISK, "")
+    blocks = {
+        "The limits that bind, and what they cost": (binding, 7),
+        "A bad season": (either(blank(bad_season), unasked, bad_season), 3),
+        "The three largest risks": (layout.state.risks, 10),
+    }
+    row = BODY_ROW + BY_GROUP_ROWS
+    for heading, (text, rows) in blocks.items():
+        panel.span(row, heading, style.HEADING | style.UNDERLINED)
+        layout.prose(panel, row + 1, text, rows, _BLOCK)
+        row += 1 + rows
+    line = style.BODY | style.UNDERLINED | {"valign": "bottom"}
+    for label, first, last in ("Signed", 0, 4), ("Name", 6, 9), ("Date", 11, 12):
+        panel.page.span(row, panel.first + first, panel.first + last, label, line, rows=2)
+    panel.page.put(row + 2, panel.first, f"xl-emh {VERSION}", style.MUTED | {"font_size": 8})
+
+
+def _costed(layout: Layout, part: str, on: Computed) -> Answer:
+    """Limits with what each costs if that is switched on, and otherwise with no further search."""
+    if layout.form == "paper":
+        return layout.ask("EMH_SUMMARY", part)
+    plain = layout.ask("EMH_SUMMARY", part)
+    return layout.source.ask("EMH_COMPARE", part, when=on, otherwise=plain)
+
+
+def _limits(layout: Layout, on: Computed) -> Panel:
     blurb = "Each limit beside the plan and your own."
-    panel = layout.open("Sign-off", "Sign-off", blurb, widths(_COLUMNS))
-    targets = _targets(layout, _limits(layout, panel))
-    blurb = "What to know before you trust the plan."
-    notes = layout.beside(panel, "Warnings", blurb, [_NOTES_WIDTH])
-    assumed = _assumed(layout)
-    _notes(layout, notes, assumed)
-    place = Area(notes.page.name, 0, notes.first, 1, 1, [])
-    return SignOff(targets, assumed, place.reference)
-
-
-def _limits(layout: Layout, panel: Panel) -> Area:
-    page, line = panel.page, style.BODY | {"bottom": 1, "bottom_color": style.GREY}
-    page.span(BODY_ROW, 1, 5, "Signed", line | {"valign": "bottom"})
-    page.span(BODY_ROW, 7, 9, "Date", line | {"valign": "bottom"})
-    answer = layout.ask("EMH_SUMMARY", "limits")
-    if layout.form == "planner" and layout.thorough:
-        hint, question = "plans the line again for each that binds.", "Work out what each costs?"
-        on = layout.switch(panel, BODY_ROW + 2, "ShowLimitCosts", hint, 3, question)
-        # In a cell of its own, so that the two calls stay within the 255 letters of Excel 2019.
-        on = layout.workings.cell("Limit costs wanted", replace(on, array=True))
-        answer = layout.source.ask("EMH_COMPARE", "limits", when=on, otherwise=answer)
-    share = [('$D{row}="intake_margin_pct"', {"num_format": "0.0%"})]
+    panel = layout.open("Sign-off", "Every limit", blurb, widths(_LIMITS))
+    panel.prints()
+    answer = _costed(layout, "limits_in_words", on)
+    at = {each.name: f"${panel.letter(index)}{{row}}" for index, each in enumerate(_LIMITS)}
+    is_figure = f"COLUMN()<>COLUMN({at['binding']}),COLUMN()<COLUMN({at['profit_given_up']})"
+    shares: list[Rule] = [
+        (f'AND({at["measure"]}="Intake margin",{is_figure})', {"num_format": "0.0%"})
+    ]
     # Nothing bought keeps a minimum that holds only if bought.
-    beyond = "OR(N($I{row})*1.000001<N($E{row}),N($I{row})*0.999999>$F{row})"
-    broken = f"AND(COLUMN()=COLUMN($I{{row}}),N($I{{row}})>0,{beyond})"
-    marks: list[Rule] = [(broken, style.FAULTY), ("N($H{row})=1", style.WARNED)]
-    figures = "AND(COLUMN()<>COLUMN($H{row}),COLUMN()<COLUMN($J{row}))"
-    share = [(f"AND({test},{figures})", look) for test, look in share]
-    row = BODY_ROW + (3 if layout.book.live else 1)
-    columns = _COLUMNS if layout.book.live else _COLUMNS[: len(answer.rows[0])]
-    caption = _CAPTION + _COSTS * (len(columns) == len(_COLUMNS))
-    area = layout.table(panel, row, caption, answer, columns, layout.rows, [share, marks])
+    hers = f"N({at['your_value']})"
+    beyond = f"OR({hers}*1.000001<N({at['min']}),{hers}*0.999999>{at['max']})"
+    broken = f"AND(COLUMN()=COLUMN({at['your_value']}),{hers}>0,{beyond})"
+    marks: list[Rule] = [(broken, style.FAULTY), (f"N({at['binding']})=1", style.WARNED)]
+    columns = _LIMITS if layout.book.live else _LIMITS[: len(answer.rows[0])]
+    caption = _CAPTION + _COSTS * (len(columns) == len(_LIMITS))
+    area = layout.table(panel, BODY_ROW, caption, answer, columns, layout.rows, [shares, marks])
     layout.book.name("PlanLimits", area.reference)
-    return area
+    return panel
 
 
-def _targets(layout: Layout, area: Area) -> Computed:
-    def column(name: str) -> str:
-        return area.column(_AT[name])
-
-    rows = area.rows[1:]
-    measures = area.spill(_AT["measure"])
-    # A host may repeat the header where there is no row.
-    count = Computed(f'(COUNTIF({measures},"?*")-COUNTIF({measures},"measure"))', float(len(rows)))
-    binding = sum(float(row[_AT["binding"]]) for row in rows)
-    binds = Computed(f"COUNTIF({area.spill(_AT['binding'])},TRUE)", binding)
-    several = sentence("Keeps all ", Number(count), " limits, with ", Number(binds), " binding. ")
-    one = either(blank(layout.figure("budget")), "Keeps your limit. ", "Keeps your budget. ")
-    one = either(Computed(f"{count.formula}=1", len(rows) == 1), one, "")
-    parts = [either(Computed(f"{count.formula}>1", number(count) > 1), several, one)]
-    for measure, label in _TARGETS.items():
-        wanted = f'({column("by")}="")*({column("measure")}="{measure}")*ISNUMBER({column("min")})'
-        given = [row[_AT["min"]] for row in rows if not row[0] and row[_AT["measure"]] == measure]
-        value = next((each for each in given if each != ""), "")
-        found = Computed(f'IFERROR(INDEX({column("min")},MATCH(1,{wanted},0)),"")', value, True)
-        target = layout.workings.cell("Target", found)
-        shown = [
-            Number(cell, int(share := measure.endswith("_pct")), share)
-            for cell in (layout.figure(measure), target)
-        ]
-        parts.append(sentence(f"{label} ", shown[0], " against your ", shown[1], ". "))
-    return layout.workings.cell("Targets", either(layout.state.shown, sentence(*parts), ""))
+def _notes(layout: Layout) -> Panel:
+    blurb = "What to know before you trust the plan, with the largest risk first."
+    panel = layout.open("Sign-off", NOTES, blurb, [_NOTES_WIDTH])
+    panel.prints()
+    state = layout.state
+    read = layout.workings.answer("Read", layout.ask("EMH_SUMMARY", "read"), _READ, 1)
+    statement = joined(layout.workings.tidied(read, read.height), "• ", "\n")
+    assumed = "Assumed for you. Type your own on Settings" if layout.book.live else "Assumed"
+    blocks = {
+        "Warnings": (either(blank(state.messages), "There are none.", state.messages), 26),
+        assumed: (_assumed(layout), 12),
+        "What was read from your tables": (layout.shown(statement), 14),
+    }
+    row = BODY_ROW
+    for heading, (text, room) in blocks.items():
+        needed = sum(1 + len(line) // _LETTERS for line in str(text.value).splitlines()) + 1
+        rows = max(needed, room if layout.book.live else 0)
+        panel.span(row, heading, style.HEADING | style.UNDERLINED)
+        layout.prose(panel, row + 1, text, rows, style.BODY | style.TOP)
+        row += 1 + rows
+    panel.page.highlight(panel.cells(BODY_ROW + 1), "NOT(PlanReady)", {"font_color": style.RED})
+    return panel
 
 
 def _assumed(layout: Layout) -> Computed:
@@ -111,25 +150,11 @@ def _assumed(layout: Layout) -> Computed:
     layout.book.name("PlanAssumptions", area.reference)
     lines = []
     for row in range(1, area.height):
-        label, value = area.cell(row, 0), area.cell(row, 1)
+        label = area.cell(row, 0)
+        value = area.cell(row, 1)
         is_text = Computed(f"ISTEXT({value.formula})", isinstance(value.value, str))
         share = sentence(Number(value, 1, percent=True))
         line = sentence(label, ": ", either(is_text, value, share))
         lines.append([layout.shown(either(blank(value), "", line))])
     shown = layout.workings.cells("As shown", lines)
-    cells = [shown.cell(row, 0) for row in range(shown.height)]
-    return layout.workings.cell("Assumed", joined(cells, "• ", "\n"))
-
-
-def _notes(layout: Layout, panel: Panel, assumed: Computed) -> None:
-    state = layout.state
-    none = sentence("There are no warnings.", LINE_BREAK)
-    lead = "Assumed for you. Type your own on Settings, which explains each:"
-    lead = lead if layout.book.live else "Assumed, where the input was blank:"
-    text = sentence(
-        either(blank(state.messages), none, state.messages),
-        either(blank(assumed), "", sentence(LINE_BREAK, lead, LINE_BREAK, assumed)),
-    )
-    needed = sum(1 + len(line) // _LETTERS for line in str(text.value).splitlines())
-    panel.span(2, text, style.BODY | style.WRAP | style.TOP, max(needed, _NOTES_ROWS))
-    panel.page.highlight(panel.cells(2), "NOT(PlanReady)", {"font_color": style.RED})
+    return joined([shown.cell(row, 0) for row in range(shown.height)], "• ", "\n")

@@ -1,13 +1,15 @@
-"""The Start page: whether the workbook is live, what to do, and where things are."""
+"""The Start page: whether the workbook is live, where she is in her year, and what comes next."""
 
 from collections.abc import Mapping
+from itertools import groupby
 
-from xl_emh.sheets import style
+from xl_emh.sheets import style, tabs
 from xl_emh.sheets.entries import title
-from xl_emh.sheets.layout import GUTTER, Layout
-from xl_emh.sheets.page import Area, Computed, Panel
-from xl_emh.sheets.phrases import either, sentence
-from xl_emh.tables.schema.columns import BY_PRODUCT, FOR_ORDERS
+from xl_emh.sheets.layout import BODY_ROW, GUTTER, Layout
+from xl_emh.sheets.page import Area, Computed, Panel, quoted
+from xl_emh.sheets.phrases import Number, either, positive, sentence
+from xl_emh.tables.schema.columns import BY_PRODUCT, KEPT
+from xl_emh.version import VERSION
 
 _MISSING = (
     "The xl-emh add-in is missing or is not answering, so nothing here can calculate. If this was "
@@ -18,81 +20,151 @@ _REMEDY = (
     "Then open this file again. If it is installed, xl-emh doctor finds the cause. With no add-in, "
     "xl-emh solve FILE --out plan.xlsx still makes the plan."
 )
-_PREVIEW = (
-    "In a preview or Protected View you see the saved figures. Enable editing to make them live."
+_KEY = "Shaded cells with blue text are yours to change. The rest is worked out."
+_NOTES = (
+    "In a preview or Protected View you see the saved figures. Enable editing to make them live.",
+    "Someone with no add-in needs the buy sheet. Write it from Excel's xl-emh tab, or with "
+    "xl-emh solve FILE --out buy.xlsx.",
 )
-_SENDING = (
-    "For someone with no add-in, click Write buy sheet and orders on Excel's xl-emh tab, or run "
-    "xl-emh solve FILE --out buy.xlsx and xl-emh orders FILE --out orders."
-)
-_PAGES = {
-    "Products": "A row for each product.",
-    "Nests": "Values that hold for one nest.",
-    "Sales history": "Units fitted to last season's sales, beside your own.",
-    "Settings": "The budget, tax, your sale and your shoppers.",
-    "Limits": "Open-to-buy by group, supplier minimums, a margin target, and weekly phasing.",
-    "Margins": "Both profits, the three margins and the bounds.",
-    "Totals": "Spend, revenue, margin and markdown, by any column.",
-    "Sign-off": "Each limit beside the plan, every warning, and what was assumed.",
-    "Why": "Each product's reason, and the cost to take to the supplier.",
-    "Compare": "Your own plan beside ours, and what your edits have changed.",
-    "What if": "Your scenarios side by side, and other budgets, prices and assumptions.",
-    "Risk": "What a bad season costs.",
-    "Orders": "Each supplier's order, by size.",
-    "In season": "Sales against plan, and what to repeat.",
+_NEXT = {
+    "Products": "Next: on Products, clear the example and paste your own line list.",
+    "Settings": "Next: on Settings, type the sales tax in your prices, and check your budget.",
+    "Monday": "You are trading. Paste each week's sales on In season, and then print Monday.",
+    "Orders": "Your buy is placed. Next: send the Orders and allocate to Stores. When the season "
+    "starts, paste its sales on In season.",
+    "Plan": "Next: read the Plan, and print Sign-off. Once it is signed, copy the Plan's Order "
+    "column and paste it as values under Set order on Products.",
 }
-_FOR_THE_PAPER = {
-    "Compare": "What your edits have changed.",
-    "What if": "Other margins, option counts and assumptions.",
-}
+_NEXT_LOOK = style.PROSE | style.LEFT | style.HEADED | {"bold": True, "font_size": 12}
+_MARK, _TAB, _PURPOSE, _STANDING = 1, 2, 3, 4
 
 
-def write_start(layout: Layout, heading: str, blurb: str, steps: Mapping[str, str]) -> None:
-    """Each step is the name of a page and what to do there."""
+def write_start(
+    layout: Layout, heading: str, blurb: str, steps: Mapping[str, str], example: str = ""
+) -> None:
+    """`steps` says what to do on a tab, in place of its usual line.
+
+    `example` is the first product of a line list that she is meant to replace.
+    """
     page = layout.pages["Start"]
-    page.columns([GUTTER, 36, 140, 680])
-    panel = Panel(page, 1, 3)
+    page.columns([GUTTER, 28, 120, 520, 190])
+    panel = Panel(page, _MARK, _STANDING)
+    panel.prints()
     layout.title(panel, heading, blurb)
     missing = Computed("AND(NOT(PlanShown),AddInMissing)", False)
     layout.banner(panel, either(missing, sentence(_MISSING, _REMEDY), layout.state.brief))
-    page.height(2, 62)
-    page.put(3, 1, _PREVIEW, style.MUTED)
+    page.height(BODY_ROW - 1, 8)
+    row = BODY_ROW
+    next_tab = Computed('""', "")
+    standings = {}
+    if layout.form == "planner":
+        standings = _standings(layout)
+        next_tab = layout.workings.cell("Next tab", _next_tab(layout, example))
+        advice = Computed('"Next: put right what the red line above says."', "")
+        for name, text in _NEXT.items():
+            advice = either(_is(next_tab, name), text, advice)
+        panel.span(row, advice, _NEXT_LOOK)
+        page.height(row, 48)
+    row = _write_tabs(layout, panel, row + 1, steps, next_tab, standings)
 
-    layout.heading(panel, 5, "What to do")
-    numeral = style.TITLE | {"font_size": 14, "font_color": style.TEAL, "align": "center"}
-    for row, (sheet, step) in enumerate(steps.items(), 6):
-        page.put(row, 1, row - 5, numeral | style.RULED)
-        page.link(row, 2, f"'{sheet}'!A1", sheet, style.LINK | style.RULED)
-        page.put(row, 3, step, style.PROSE | style.RULED)
-        page.height(row, 32)
-    row += 2
-    page.put(row, 2, "Like this", style.INPUT | {"align": "center"})
-    key = "Shaded cells with blue text are yours to change. The rest is worked out."
-    page.put(row, 3, key, style.MUTED | style.LEFT)
-
-    row += 2
-    layout.heading(panel, row, "When you want more")
-    described = _PAGES | (_FOR_THE_PAPER if layout.form == "paper" else {})
-    for name in (name for name in layout.pages if name in described and name not in steps):
-        row += 1
-        page.link(row, 2, f"'{name}'!A1", name)
-        page.put(row, 3, described[name], style.PROSE | {"font_color": style.GREY})
-    layout.heading(panel, row + 2, "To send it")
-    page.span(row + 3, 2, 3, _SENDING, style.PROSE | {"font_color": style.GREY}, rows=2)
-    _headings(layout, panel, row + 7)
+    page.put(row + 1, _TAB, "Like this", style.INPUT | {"align": "center"})
+    page.put(row + 1, _PURPOSE, _KEY, style.MUTED | style.LEFT)
+    calculator = Computed('IFERROR(AddInVersion,"an older version")', VERSION)
+    made = sentence(f"Made with xl-emh {VERSION}, and calculated by ", calculator, ".")
+    for down, note in enumerate((*_NOTES, made), row + 3):
+        panel.span(down, note, style.MUTED)
+    _headings(layout, panel)
 
 
-def _headings(layout: Layout, panel: Panel, top: int) -> None:
-    """Also the drop-down of the headings on Products."""
+def _write_tabs(
+    layout: Layout,
+    panel: Panel,
+    row: int,
+    steps: Mapping[str, str],
+    next_tab: Computed,
+    standings: Mapping[str, Computed],
+) -> int:
+    """A line for each tab, under the stage of her year. Gives the next free row."""
     page = panel.page
-    layout.heading(panel, top, "Headings that Products understands")
-    note = "It also knows SKU, RRP, MOQ and the like, and keeps any other column to total by."
-    page.put(top + 1, 1, note, style.MUTED)
-    fields = [each for each in (BY_PRODUCT | FOR_ORDERS).values() if layout.form in each.forms]
+    known = tabs.PLANNER if layout.form == "planner" else tabs.PAPER
+    listed = {
+        name: known.get(name) or tabs.Tab(steps[name])
+        for name in layout.pages
+        if name in known or name in steps
+    }
+    for stage, names in groupby(listed, lambda name: listed[name].stage):
+        panel.span(row, stage, style.HEADING | style.UNDERLINED)
+        page.height(row, 30)
+        row += 1
+        for name in names:
+            mark = page.put(row, _MARK, either(_is(next_tab, name), "►", ""), style.MARK)
+            page.link(row, _TAB, f"'{name}'!A1", name)
+            page.put(row, _PURPOSE, steps.get(name, listed[name].purpose), style.BODY)
+            standing = layout.shown(standings[name]) if name in standings else ""
+            page.put(row, _STANDING, standing, style.MUTED | style.RIGHT | {"indent": 1})
+            page.highlight(panel.cells(row), f'{mark.formula}<>""', style.NOTED)
+            page.height(row, 22)
+            row += 1
+    return row
+
+
+def _next_tab(layout: Layout, example: str) -> Computed:
+    """The first of these that holds says where she is."""
+    first_id = "INDEX(Products[[#Headers],[#Data]],2,1)"
+    tests = {
+        "Products": Computed(f'{first_id}&""={quoted(example)}' if example else "FALSE", example),
+        "Settings": Computed("NOT(TaxGiven)", not layout.state.tax_given.value),
+        "Monday": _has_rows(layout, "Actuals"),
+        "Orders": positive(layout.figure("placed")),
+    }
+    tab = Computed('"Plan"', "Plan")
+    for name, test in reversed(tests.items()):
+        tab = either(test, name, tab)
+    return either(layout.state.shown, tab, "")
+
+
+def _standings(layout: Layout) -> dict[str, Computed]:
+    figure = layout.figure
+    trading = _has_rows(layout, "Actuals")
+    standings = {
+        "Products": sentence(Number(figure("candidates")), " products"),
+        "Settings": either(layout.state.tax_given, "Done", "Sales tax is needed"),
+        "Limits": either(_has_rows(layout, "Limits"), "You have limits", "Optional"),
+        "Plan": sentence("Expected profit ", Number(figure("profit"))),
+        "Sign-off": sentence("Warnings: ", Number(layout.state.count)),
+        "Orders": either(positive(figure("placed")), "Placed", "Not placed yet"),
+        "Stores": either(_has_rows(layout, "Stores"), "Ready", "List your stores on Limits"),
+        "In season": either(trading, "Sales are pasted", "No sales yet"),
+        "Monday": either(trading, "Ready", "After week 1"),
+    }
+    if "Sales history" in layout.pages:
+        standings["Sales history"] = either(_has_rows(layout, "History"), "Pasted", "Optional")
+    return standings
+
+
+def _has_rows(layout: Layout, table: str) -> Computed:
+    whole = f"{table}[[#Headers],[#Data]]"
+    rows = layout.tables.get(table.lower(), ())
+    return Computed(f"COUNTA({whole})>COLUMNS({whole})", len(rows) > 1)
+
+
+def _is(cell: Computed, text: str) -> Computed:
+    return Computed(f"{cell.formula}={quoted(text)}", cell.value == text)
+
+
+def _headings(layout: Layout, before: Panel) -> None:
+    """Also the drop-down of the headings on Products."""
+    blurb = "Products knows these, and SKU, RRP, MOQ and the like. It keeps any other column too."
+    panel = layout.beside(before, "Headings", blurb, [170, 690])
+    panel.prints()
+    page = panel.page
+    fields = [each for each in (BY_PRODUCT | KEPT).values() if layout.form in each.forms]
     fields.sort(key=lambda each: (layout.form not in each.needed, not each.common))
-    for row, field in enumerate(fields, top + 2):
+    top = BODY_ROW + 1
+    for row, field in enumerate(fields, top):
         needed = layout.form in field.needed
-        page.put(row, 2, title(field, layout.form), style.BODY | style.RULED | {"bold": needed})
-        page.put(row, 3, "Needed. " * needed + field.help, style.MUTED | style.RULED)
-    layout.book.name("KnownHeadings", Area(page.name, top + 2, 2, len(fields), 1, []).reference)
-    page.sheet.set_h_pagebreaks([top])
+        look = style.BODY | style.RULED
+        page.put(row, panel.first, title(field, layout.form), look | {"bold": needed})
+        page.put(row, panel.last, "Needed. " * needed + field.help, look | style.MUTED)
+    known = Area(page.name, top, panel.first, len(fields), 1, [])
+    layout.book.name("KnownHeadings", known.reference)

@@ -9,6 +9,7 @@ Style = dict[str, Any]
 INK = "#1F2933"
 NAVY = "#1D3557"
 TEAL = "#1F7A8C"
+GREEN = "#3F7D4E"
 MIST = "#A9B8C9"
 GREY = "#66707C"
 RULE = "#DFE4EA"
@@ -25,6 +26,8 @@ RIGHT: Style = {"align": "right", "indent": 0}
 WRAP: Style = {"text_wrap": True}
 TOP: Style = {"valign": "top"}
 RULED: Style = {"bottom": 1, "bottom_color": RULE}
+UNDERLINED: Style = {"bottom": 1, "bottom_color": MIST}
+INKED: Style = {"font_color": "#1546B0"}
 
 TITLE = BODY | {"font_size": 20, "bold": True, "font_color": NAVY}
 HEADING = BODY | {"font_size": 12, "bold": True, "font_color": NAVY, "valign": "bottom"}
@@ -36,7 +39,8 @@ BOX = BODY | LEFT | WRAP | {"bg_color": PANEL}
 HEADER = BODY | WRAP | {"bold": True, "font_color": WHITE, "bg_color": NAVY}
 QUIET_HEADER = HEADER | {"font_color": NAVY, "bg_color": "#DCE3EB"}
 TOTAL = BODY | RULED | {"bold": True, "bg_color": PANEL}
-TYPED = BODY | {"font_color": "#1546B0"}
+MARK = BODY | {"font_color": TEAL, "align": "center"}
+TYPED = BODY | INKED
 SHADED: Style = {"bg_color": "#FFFCF0"}
 INPUT = TYPED | {"bg_color": "#FFFBEA", "border": 1, "border_color": "#EBE3C3"}
 
@@ -46,6 +50,7 @@ TILE_FIGURE = TILE | {"font_size": 20, "bold": True, "font_color": NAVY, "shrink
 # Laid over a cell by a conditional format.
 FAULTY: Style = {"font_color": RED, "bg_color": "#FDECEA"}
 WARNED: Style = {"font_color": AMBER, "bg_color": "#FFF4DC"}
+NOTED: Style = {"bg_color": "#E8F3F4"}
 FADED: Style = {"font_color": "#7C8691"}
 BANDED: Style = {"bg_color": PANEL}
 SHADED_BAND: Style = {"bg_color": "#FDF6DD"}
@@ -73,6 +78,7 @@ class Precision:
             "share": "0%",
             "fine_share": "0.0%",
             "share_change": "+0%;-0%;0%",
+            "fine_change": '[>=0.0005]+0.0%;[<=-0.0005]-0.0%;"level"',
             "ratio": _decimals(2),
             "blank_zero": "#,##0;-#,##0;",
             "weeks": _decimals(1),
@@ -81,9 +87,11 @@ class Precision:
 
     def style(self, kind: str) -> Style:
         """How a result of this kind is shown: "text", "prose", or a kind of number."""
-        if kind in ("text", "prose"):
-            return BODY | LEFT | (WRAP if kind == "prose" else {})
-        # Shrunk, a sum in a currency with many digits stays a number and not ####.
+        if kind == "prose":
+            return BODY | LEFT | WRAP
+        # Shrunk, a long name is not cut off, and a sum with many digits is not ####.
+        if kind == "text":
+            return BODY | LEFT | {"shrink": True}
         return BODY | RIGHT | {"num_format": self.number_format(kind), "shrink": True}
 
 

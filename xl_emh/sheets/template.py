@@ -1,94 +1,123 @@
-"""The shipped workbooks: the planner's template, a whole department, and the paper's case."""
+"""The shipped workbooks: the planner's template, a chain, a department, and the paper's case."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from xl_emh import examples
 from xl_emh.files import PathLike, write_atomically
+from xl_emh.sheets import tabs
 from xl_emh.sheets.assemble import assemble_live
+from xl_emh.sheets.entries import Tables
 from xl_emh.sheets.page import Book
 from xl_emh.sheets.start import write_start
 from xl_emh.sheets.style import Precision
+from xl_emh.tables.schema.fields import Form
 from xl_emh.tables.schema.settings import MY_SPEND
 
-Example = Literal["knitwear", "department", "paper"]
+Example = Literal["knitwear", "chain", "department", "paper"]
 
-PLANNER_SHEETS = (
-    *("Start", "Products", "Sales history", "Settings", "Limits", "Plan", "Totals", "Sign-off"),
-    *("Why", "Compare", "What if", "Risk", "Orders", "Stores", "In season", "Monday", "WSSI"),
-)
-_PAPER_SHEETS = (
-    *("Start", "Products", "Costs", "Nests", "Settings", "Plan", "Margins", "Totals", "Sign-off"),
-    *("Why", "Compare", "What if", "Risk"),
-)
-_PLANNER_STEPS = {
-    "Products": "Paste your line list over this one: product, group, price, cost and units.",
-    "Settings": "Type your budget, and the sales tax in your prices. The rest may stay as it is.",
-    "Plan": "Read the buy. It follows every edit.",
-}
-_DEPARTMENT_STEPS = {
-    "Products": "The line list, under the planner's own headings.",
-    "Limits": "Her open-to-buy, supplier minimums and targets. Change one.",
-    "Plan": "Read the buy. It follows every edit.",
-    "Sign-off": "See which limits bind, and what each costs.",
-    "What if": "Her four scenarios beside today's plan. Switch them off for quicker edits.",
-    "In season": "Six weeks in: sales against plan, and what to repeat.",
-}
-_PAPER_STEPS = {
-    "Plan": "Read the heuristic's range, margin and orders.",
-    "Costs": "Change a cost. The plan follows.",
-    "Settings": "Set Method to best, for a plan with a proven bound.",
-}
+PLANNER_SHEETS = ("Start", *tabs.PLANNER)
 # These hold on any line, so that hers can replace the example.
 ANY_LINE_SCENARIOS = [
     ["scenario", "vary", "value"],
-    ["Costs up 5%", "cost_change_pct", 0.05],
-    ["Demand down 10%", "units_change_pct", -0.1],
+    ["Costs up 5%", "Unit cost, change in %", 0.05],
+    ["Demand down 10%", "Expected units, change in %", -0.1],
 ]
+_FROM_THE_TEMPLATE = "For your own buy, start from the template."
 
 
-def write_template(path: PathLike, example: Example = "knitwear") -> None:
-    """Writes a live workbook that holds one of the examples."""
-    writers = {"knitwear": _knitwear, "department": _department, "paper": _paper}
-    write_atomically(path, writers[example])
+@dataclass(frozen=True)
+class Contents:
+    """What a live workbook holds. `to_replace` is the first product of a line that is not hers."""
+
+    title: str
+    blurb: str
+    tables: Tables
+    form: Form = "planner"
+    switched_on: tuple[str, ...] = ()
+    steps: Mapping[str, str] = field(default_factory=dict)
+    to_replace: str = ""
 
 
-def _knitwear(path: Path) -> None:
+def write_template(
+    path: PathLike, example: Example = "knitwear", settings: Mapping[str, Any] | None = None
+) -> None:
+    """Writes a live workbook that holds one of the examples, with `settings` over its own."""
+    contents = EXAMPLES[example]()
+    typed = [*contents.tables["settings"], *map(list, (settings or {}).items())]
+    write_live(path, replace(contents, tables={**contents.tables, "settings": typed}))
+
+
+def write_live(path: PathLike, contents: Contents) -> None:
+    is_paper = contents.form == "paper"
+    sheets = ("Start", *tabs.PAPER) if is_paper else PLANNER_SHEETS
+    precision = Precision(money=2, units=2) if is_paper else Precision()
+
+    def write(draft: Path) -> None:
+        book = Book(draft, contents.title, live=True, precision=precision)
+        layout = assemble_live(book, contents.form, contents.tables, sheets, contents.switched_on)
+        write_start(layout, contents.title, contents.blurb, contents.steps, contents.to_replace)
+        book.file.close()
+
+    write_atomically(path, write)
+
+
+def _knitwear() -> Contents:
     # Nothing but Products names this line or its spend, so that her own list can replace it.
     example = examples.knitwear()
     tables = {
         "products": example["products"],
-        "settings": [*example["settings"], ["budget", MY_SPEND]],
+        "settings": [*example["settings"], ["budget", MY_SPEND], ["repeat_again", True]],
         "scenarios": ANY_LINE_SCENARIOS,
     }
-    title = "Plan a seasonal buy"
-    book = Book(path, title, live=True, precision=Precision())
-    layout = assemble_live(book, "planner", tables, PLANNER_SHEETS)
     blurb = "The knitwear line in this workbook is invented. Replace it with yours."
-    write_start(layout, title, blurb, _PLANNER_STEPS)
-    book.file.close()
+    return Contents("Plan a seasonal buy", blurb, tables, to_replace=example["products"][1][0])
 
 
-def _department(path: Path) -> None:
-    tables = examples.department(cautious=True) | {
+def _chain() -> Contents:
+    steps = {
+        "Products": "150 options, with no forecast. Clear Set order to see our own buy.",
+        "Sales history": "Last year's sales, and the forecasts made from them.",
+        "Limits": "One promotion, and the 41 stores with their grades.",
+    }
+    return Contents(
+        "A chain, six weeks into its season",
+        f"The chain and its sales are invented. {_FROM_THE_TEMPLATE}",
+        examples.chain(weeks=6) | {"scenarios": ANY_LINE_SCENARIOS},
+        switched_on=("ShowOrders", "ShowStores"),
+        steps=steps,
+    )
+
+
+def _department() -> Contents:
+    sales = {
         "history": examples.department_sales("last_autumn"),
         "actuals": examples.department_sales("first_six_weeks"),
     }
-    title = "A womenswear buy, from history to the first six weeks"
-    book = Book(path, title, live=True, precision=Precision())
-    layout = assemble_live(book, "planner", tables, PLANNER_SHEETS, ["ShowScenarios", "ShowOrders"])
-    blurb = "The department and its sales are invented. For your own buy, start from the template."
-    write_start(layout, title, blurb, _DEPARTMENT_STEPS)
-    book.file.close()
-
-
-def _paper(path: Path) -> None:
-    title = "The Equal Margins Heuristic"
-    book = Book(path, title, live=True, precision=Precision(money=2, units=2))
-    on = ("ShowWhy", "ShowWhatIf", "ShowRisk")
-    layout = assemble_live(book, "paper", examples.paper(), _PAPER_SHEETS, on)
-    blurb = (
-        "The base case of Tarhini, Maddah and Shmayssani (2023), IISE Transactions 55(6), 602–615."
+    steps = {
+        "Products": "The line list, under the planner's own headings.",
+        "Limits": "Open-to-buy by group, supplier minimums and a margin target. Change one.",
+        "What if": "Four scenarios beside today's plan. Choose Yes to work them out.",
+    }
+    return Contents(
+        "A womenswear buy, with many limits",
+        f"The department and its sales are invented. {_FROM_THE_TEMPLATE}",
+        examples.department(cautious=True) | sales,
+        switched_on=("ShowOrders",),
+        steps=steps,
     )
-    write_start(layout, title, blurb, _PAPER_STEPS)
-    book.file.close()
+
+
+def _paper() -> Contents:
+    return Contents(
+        "The Equal Margins Heuristic",
+        "The base case of Tarhini, Maddah and Shmayssani (2023), IISE Transactions 55(6), 602–615.",
+        examples.paper(),
+        form="paper",
+        switched_on=("ShowWhy", "ShowWhatIf", "ShowRisk"),
+    )
+
+
+EXAMPLES = {"knitwear": _knitwear, "chain": _chain, "department": _department, "paper": _paper}

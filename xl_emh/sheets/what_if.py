@@ -1,20 +1,17 @@
-"""The What if page: her scenarios, and charts of the plan solved again with one input moved."""
+"""The What if page: charts of the plan solved again with one input moved."""
 
 from dataclasses import dataclass
 
 from xl_emh.formulas.declaration import FAULT
 from xl_emh.sheets import charts, style
 from xl_emh.sheets.layout import BODY_ROW, Column, Layout, names
-from xl_emh.sheets.page import Answer, Area, Computed, Panel
+from xl_emh.sheets.page import ROW_HEIGHT, Answer, Area, Computed, Panel
 from xl_emh.sheets.phrases import either, number
-from xl_emh.sheets.scenarios import open_scenarios
+from xl_emh.sheets.scenarios import VARIED
 from xl_emh.sheets.source import Cells
 
-_WIDTHS = [200, 108, 108, 108, 108, 108, 320]
-_CHART_HEIGHT = 260
-_FEW_BUDGETS = (0.8, 0.9, 1.0, 1.1)
-_SPENT = ("spend", "reserve")
-_FEW = "A line of this size takes long to plan many times. The live workbook has the other charts."
+_WIDTHS = [210, 104, 104, 104, 104, 104, 480]
+_CHART_ROWS = 13
 _POINTS = 12
 
 _OUTCOME = [
@@ -40,10 +37,9 @@ _TORNADO = [
     Column("swing", "Swing", "money"),
     Column("note", "Note", "text"),
 ]
-_BY_CONSTRUCTION = (
-    "Units lost if prices rise 10% is blank, so your prices are taken as right. The price curve "
-    "then peaks at them by construction, or above them where the budget holds stock back. It is no "
-    "evidence until you type your answer on Settings."
+_PRICES_TAKEN_AS_RIGHT = (
+    "The price curve peaks near your own prices only because we take them as right. To test them, "
+    "type Units lost if prices rise 10%, under Your shoppers on Settings."
 )
 _COLOURS = (style.TEAL, style.MIST, style.GOLD, style.NAVY)
 
@@ -89,44 +85,35 @@ _SWEEPS = {
     "paper": [_MARGIN, _ASSUMPTIONS, _OPTIONS, _BUDGET],
 }
 _QUESTIONS = {
-    "planner": ("cost_change_pct", [0.02, 0.05, 0.1]),
+    "planner": (VARIED[0], [0.02, 0.05, 0.1]),
     "paper": ("customers", [25.0, 50.0, 100.0, 200.0, 400.0]),
 }
 _SUGGESTED = {
-    "planner": "cost_change_pct cost units_change_pct set_price set_order budget options walk_away",
-    "paper": "customers v0 mu1 mu2 alpha alpha_change cost cost_change unit_margin",
+    "planner": [*VARIED, "Unit cost", "Set price", "Set order", "Options"],
+    "paper": ["customers", "v0", "mu1", "mu2", "alpha", "alpha_change", "cost", "unit_margin"],
 }
 
 
 def write_what_if(layout: Layout) -> None:
-    opening = ("One change at a time", "The line, planned again for each value.", _WIDTHS)
-    if layout.book.live and layout.form == "planner":
-        scenarios = open_scenarios(layout, "What if")
-        panel = layout.beside(scenarios, *opening)
-        panel.page.print_columns(panel.first, panel.last)
-    else:
-        panel = layout.open("What if", *opening)
-        panel.page.sheet.set_portrait()
+    blurb = "The line, planned again for each value."
+    panel = layout.open("What if", "One change", blurb, _WIDTHS)
+    panel.prints()
     on = layout.switch(panel, BODY_ROW, "ShowWhatIf", "plans the line some fifty times.")
-    sweeps = _SWEEPS[layout.form] if layout.thorough else [_BUDGET]
-    asked = [(sweep, _ask(layout, sweep, on)) for sweep in sweeps]
+    asked = [(sweep, _ask(layout, sweep, on)) for sweep in _SWEEPS[layout.form]]
     # A chart that does not apply to this line, such as budget under the paper's heuristic, goes.
     asked = [pair for pair in asked if not str(pair[1].rows[0][0]).startswith(FAULT)]
-    tops = [BODY_ROW + 1]
-    for _ in asked[::2]:
-        tops.append(panel.page.row_below(tops[-1], _CHART_HEIGHT))
+    tops = [BODY_ROW + 1 + _CHART_ROWS * pair for pair in range(1 + len(asked[::2]))]
     row = tops[-1]
-    if not layout.thorough:
-        layout.prose(panel, row, _FEW, 2, style.MUTED)
     if any(sweep is _PRICES for sweep, _ in asked):
         layout.prose(panel, row, _price_caution(layout), 2, style.ADVICE)
     row += 3
     if layout.book.live:
         row = _own_question(layout, panel, row, on)
     for index, (sweep, answer) in enumerate(asked):
-        layout.heading(panel, row, sweep.title)
+        layout.heading(panel, row, either(on, sweep.title, ""))
+        caption = either(on, sweep.caption, "")
         area = layout.table(
-            panel, row + 1, sweep.caption, answer, sweep.columns, _POINTS + 1, stacked=True
+            panel, row + 1, caption, answer, sweep.columns, _POINTS + 1, stacked=True
         )
         _chart(layout, panel, tops[index // 2], index % 2, sweep, area)
         row = area.top + area.height + 1
@@ -138,23 +125,19 @@ def _price_caution(layout: Layout) -> Computed:
         f"ABS(N({used.formula})-N({neutral.formula}))<0.000001",
         abs(number(used) - number(neutral)) < 1e-6,
     )
-    rests = "The price curve rests on your answer to Units lost if prices rise 10%."
-    return either(layout.state.shown, either(unanswered, _BY_CONSTRUCTION, rests), "")
+    rests = "The price curve rests on Units lost if prices rise 10%, on Settings."
+    return either(layout.state.shown, either(unanswered, _PRICES_TAKEN_AS_RIGHT, rests), "")
 
 
 def _ask(layout: Layout, sweep: _Sweep, on: Computed) -> Answer:
     if sweep is _ASSUMPTIONS:
         return layout.ask("EMH_SWEEP", sweep.vary, when=on)
-    values = None
-    if not layout.thorough:
-        today = number(layout.figure("budget")) or sum(number(layout.figure(n)) for n in _SPENT)
-        values = Cells("", [[share * today for share in _FEW_BUDGETS]])
-    return layout.ask("EMH_SWEEP", sweep.vary, values, None, names(sweep.columns), when=on)
+    return layout.ask("EMH_SWEEP", sweep.vary, None, None, names(sweep.columns), when=on)
 
 
 def _chart(layout: Layout, panel: Panel, row: int, side: int, sweep: _Sweep, area: Area) -> None:
     half = panel.width // 2
-    size = (half - 8, _CHART_HEIGHT - 4)
+    size = (half - 8, _CHART_ROWS * ROW_HEIGHT - 4)
     frame = charts.Frame(panel.page, row, panel.first, *size, sweep.title, half * side, True)
     shown = layout.book.precision.number_format
     if sweep is _ASSUMPTIONS:
@@ -201,15 +184,15 @@ def _own_question(layout: Layout, panel: Panel, row: int, on: Computed) -> int:
     label, typed = style.BODY | style.LEFT, style.INPUT | style.LEFT
     example, tried = _QUESTIONS[layout.form]
     hints = {
-        "Change this": "A setting or column. End it in _change to add, or _change_pct to scale.",
+        "Change this": "Choose from the list, or type any setting or heading of Products.",
         "For this product or group": "Leave it blank for the whole line.",
         "Try these values": "",
     }
     for down, (text, hint) in enumerate(hints.items(), row + 1):
         page.put(down, left, text, label)
         page.put(down, left + 3, hint, style.MUTED | style.LEFT)
-    vary = page.span(row + 1, left + 1, left + 2, example, typed)
-    page.offer((row + 1, left + 1) * 2, _SUGGESTED[layout.form].split(), only=False)
+    vary = page.span(row + 1, left + 1, left + 2, example, typed | {"shrink": True})
+    page.offer((row + 1, left + 1) * 2, _SUGGESTED[layout.form], only=False)
     where = page.span(row + 2, left + 1, left + 2, "", typed | {"num_format": "@"})
     values = Area(page.name, row + 3, left + 1, 2, 5, [[*tried]])
     for down in range(values.height):
