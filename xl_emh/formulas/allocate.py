@@ -33,6 +33,8 @@ def _allocate(*arguments: Any) -> Sequence[Sequence[Any]]:
     words = [cells.text(cell).casefold() for cell in asked]
     if words == ["summary"]:
         return [[sentence] for sentence in (allocation.verdict, *allocation.notes)]
+    if words == ["read"]:
+        return [[sentence] for sentence in allocation.statement]
     if words == ["grid"]:
         return overview(allocation)
     products, figures = allocation.rows()
@@ -55,8 +57,8 @@ FORMULAS = [
             ),
             Argument(
                 "columns",
-                'The columns to show, ours or yours; "grid" for products against stores; or '
-                '"summary" for what to check.',
+                'The columns to show, ours or yours; "grid" for products against stores; '
+                '"summary" for what to check; or "read" for how your sales were read.',
             ),
             Argument("sizes", "The Sizes table, with its header row. Skip it to send no sizes."),
         ),

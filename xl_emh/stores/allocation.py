@@ -1,6 +1,6 @@
 """From a plan, her stores and her sales to what each store is sent."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -56,6 +56,7 @@ class Allocation:
     before: Position
     delivery: Delivery
     cautions: tuple[str, ...]
+    statement: tuple[str, ...]
 
     @property
     def top_up(self) -> bool:
@@ -70,7 +71,8 @@ class Allocation:
     def short(self) -> Flags:
         """By product and store: the displays that are due, and stay unfilled."""
         held = self.chain.items.total(self.before.stores + self.send)
-        return (held < self.chain.display) & (self.chain.items.total(self.delivery.weekly) > 0)
+        due = (self.chain.items.total(self.delivery.weekly) > 0) & self.in_play[:, None]
+        return (held < self.chain.display) & due
 
     @cached_property
     def in_play(self) -> Flags:
@@ -114,31 +116,30 @@ class Allocation:
     @property
     def notes(self) -> list[str]:
         """What to check, the stores that go without first."""
-        short, products = self.short & self.in_play[:, None], self.inputs.products
-        lacking = np.flatnonzero(short.any(axis=1))
-        notes = [
-            f"The warehouse cannot fill the display of {shortened(products[j])} in "
-            f"{named(self.stores.names, short[j], 12)}."
-            for j in lacking[:_MOST_NAMED]
-        ]
-        if len(lacking) > _MOST_NAMED:
-            notes.append(
-                f"Displays of {named(products, lacking[_MOST_NAMED:])} also go unfilled. The "
-                "pick lists and their CSV name every store."
+        return [*self._about_displays(), *self.cautions]
+
+    def _about_displays(self) -> Iterator[str]:
+        products, items = self.inputs.products, self.chain.items
+        if (lacking := np.flatnonzero(self.short.any(axis=1))).size:
+            cases = "; of ".join(
+                f"{shortened(products[j])} in {named(self.stores.names, self.short[j], 8)}"
+                for j in lacking[:_MOST_NAMED]
             )
-        items, runs = self.chain.items, self.chain.display.astype(bool) & ~short
-        gaps = (self.send == 0) & (self.delivery.weekly > 0) & runs[items.product]
-        if (broken := (items.total(gaps.sum(axis=1)) > 0) & self.before.first & self.in_play).any():
-            notes.append(
+            more = f"; or of {len(lacking) - _MOST_NAMED:,} more" * (len(lacking) > _MOST_NAMED)
+            yield (
+                f"The warehouse cannot fill the display of {cases}{more}. The CSV that comes with "
+                "the pick lists names every one."
+            )
+        shown = (self.chain.display > 0) & (items.total(self.send) > 0)
+        gaps = (self.send == 0) & (self.delivery.weekly > 0) & shown[items.product]
+        if (broken := (items.total(gaps.sum(axis=1)) > 0) & self.before.first).any():
+            yield (
                 f"There are too few of {named(products, broken)} for every store to show every "
                 "size. The best stores were served first."
             )
-        later = (self.delivery.week > self.before.week + 1) & items.total(self.send).any(axis=1)
+        later = (self.delivery.week > self.before.week + 1) & self.in_play
         if later.any() and not self.top_up:
-            notes.append(
-                f"Hold back {named(products, later)} until their launch. Pick lists give the week."
-            )
-        return [*notes, *self.cautions]
+            yield f"Hold back {named(products, later)} until launch. The pick lists give the week."
 
 
 def allocate(
@@ -180,8 +181,8 @@ def allocation_of(plan: Plan, table: Any, history: Any, actuals: Any, sizes: Any
     curve = np.concatenate([each.share if each else [1.0] for each in curves])
     mix = learn(rows, items, Belief(weights, curve, shares.doubt, dispersion=shares.dispersion))
     delivery = to_send(chain, mix, planned, before)
-    cautions = findings.unique_warnings()
-    return Allocation(inputs, stores, carried, curves, chain, before, delivery, cautions)
+    remarks = findings.unique_warnings(), findings.statement()
+    return Allocation(inputs, stores, carried, curves, chain, before, delivery, *remarks)
 
 
 def _stores(inputs: Inputs, table: Any, findings: Findings) -> tuple[Stores, Flags]:
@@ -204,6 +205,7 @@ def _read(source: Any, inputs: Inputs, name: str, findings: Findings) -> History
         return None
     sales = read_sales(source, inputs.settings, name, by_size=True)
     findings.warnings += sales.warnings
+    findings.notes += sales.statement
     return sales
 
 

@@ -129,6 +129,7 @@ def order_book(plan: Plan, sizes: Any = None) -> OrderBook:
     first = {name: at for at, name in enumerate(dict.fromkeys(suppliers))}
     lines.sort(key=lambda each: first[each.supplier])
     notes = [*_about_sizes(plan, lines), *_about_packs(plan, lines), *findings.warnings]
+    notes += findings.statement()
     return OrderBook(plan, lines, cost, currency, notes)
 
 

@@ -109,7 +109,7 @@ def _learnt(
     for at in np.unique(chosen[needed & (chosen >= 0)]):
         usual = np.mean([shares[j] for j in np.flatnonzero(chosen == at)], axis=0)
         parts = (f"{share:.0%} in {size}" for size, share in zip(labels[at], usual, strict=True))
-        findings.warn(f"From your sales, the curve {shortened(names[at])} has {listed(parts, 20)}.")
+        findings.note(f"From your sales, the curve {shortened(names[at])} has {listed(parts, 20)}.")
     return [
         Curve(names[at], labels[at], share, None) if at >= 0 else None
         for at, share in zip(chosen, shares, strict=False)

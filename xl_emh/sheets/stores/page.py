@@ -6,18 +6,18 @@ from xl_emh.sheets import style
 from xl_emh.sheets.entries import HEADER_ROW
 from xl_emh.sheets.layout import BODY_ROW, Column, Layout, widths
 from xl_emh.sheets.page import Rule
-from xl_emh.sheets.phrases import blank, either
+from xl_emh.sheets.phrases import blank, either, joined
 from xl_emh.sheets.sales import sales_table, write_sales
 from xl_emh.sheets.source import Cells
 from xl_emh.stores.overview import LEADING, MOST_STORES
 
 SHEET = "Stores"
-_KINDS = [("text", 110), ("text", 170), ("count", 76), ("count", 66), ("count", 66), ("share", 60)]
+_KINDS = [("text", 110), ("text", 170), ("count", 76), ("count", 66), ("count", 66), ("share", 80)]
 # No label: each header shows as the formula gives it.
 _COLUMNS = [Column(name, "", *look) for name, look in zip(LEADING, _KINDS, strict=True)]
 _COLUMNS += [Column("store", "", "count", 66)] * MOST_STORES
 _IN_VIEW = len(LEADING) + 8
-_PRODUCTS, _SENTENCES, _SAID_ROWS = 300, 24, 7
+_PRODUCTS, _SENTENCES, _SAID_ROWS = 300, 20, 5
 # Room for a season of weeks by store, and for a count of every size.
 _SALES_ROWS, _STOCK_ROWS, _PASTED_COLUMNS = 60_000, 40_000, 10
 _BLURB = "For each store's pick list, click Write pick lists, or run xl-emh allocate."
@@ -55,19 +55,22 @@ def write_stores_page(layout: Layout, sizes: Cells) -> None:
     write_sales(layout, beside, now, "Sales and stock now", blurb)
     look = style.LINK | {"align": "right"}
     target = page.address(HEADER_ROW, now.right)
-    page.link(1, panel.last - 1, target, "Sales and stock now →", look | style.TOP)
+    page.link(1, panel.last, target, "Sales and stock now →", look | style.TOP)
 
     on = layout.switch(panel, BODY_ROW, "ShowStores", "shares the buy among your stores.")
     summary = layout.ask("EMH_ALLOCATE", past.cells, now.cells, "summary", sizes, when=on)
-    said = layout.sentences("Stores in words", summary, _SENTENCES)
-    top = style.BODY | style.TOP
-    layout.prose(panel, BODY_ROW + 1, either(blank(said), _EMPTY, said), _SAID_ROWS, top)
+    sentences = layout.workings.answer("Stores in words", summary, _SENTENCES, 1)
+    first, *notes = layout.workings.tidied(sentences, _SENTENCES)
+    said = layout.shown(first)
+    layout.prose(panel, BODY_ROW + 1, said, 2, style.PROSE | {"bold": True})
+    checks = either(blank(said), _EMPTY, layout.workings.cell("Joined", joined(notes)))
+    layout.prose(panel, BODY_ROW + 3, checks, _SAID_ROWS, style.BODY | style.TOP)
     grid = layout.ask("EMH_ALLOCATE", past.cells, now.cells, "grid", sizes, when=on)
-    row = BODY_ROW + 1 + _SAID_ROWS
+    row = BODY_ROW + 3 + _SAID_ROWS
     height = max(_PRODUCTS, len(layout.tables["products"]) * 5 // 4)
-    totals: list[Rule] = [("ROW()=ROW({header})+1", {"bold": True})]
+    marks: list[Rule] = [("ROW()=ROW({header})+1", {"bold": True}), ("{cell}=0", style.FADED)]
     caption = either(blank(said), "", _CAPTION)
-    area = layout.table(panel, row, caption, grid, _COLUMNS, height, [totals])
+    area = layout.table(panel, row, caption, grid, _COLUMNS, height, [marks])
     page.height(area.top, 34)
     page.sheet.repeat_rows(area.top)
     layout.book.name("PlanStores", area.reference)

@@ -43,8 +43,9 @@ def write_allocation(
     if removed := write_folder(folder, files, is_ours, filter(None, [source, history, actuals])):
         stale = named(removed, np.arange(len(removed)))
         notes.append(f"The earlier {stale} had nothing left to send, and was removed.")
-    checks = ["", "Check before you pick:", *(f"- {note}" for note in notes)]
-    return "\n".join([allocation.verdict, *checks * bool(notes)])
+    parts = {"Check before you pick:": notes, "What was read:": allocation.statement}
+    lists = ("\n- ".join([title, *lines]) for title, lines in parts.items() if lines)
+    return "\n\n".join([allocation.verdict, *lists])
 
 
 def _forms(allocation: Allocation) -> dict[str, Form]:
