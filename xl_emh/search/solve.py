@@ -17,9 +17,10 @@ from xl_emh.search.problem import NoPlan, Problem, Solution
 _BY_NEST = {"mu2", "nest_min_options", "nest_max_options"}
 
 
-def solve(problem: Problem) -> Solution:
+def solve(problem: Problem, explain: bool = True) -> Solution:
     """The plan for `problem`, or an InputError if its rules cannot all hold.
 
+    To `explain` why limits leave no plan takes several more searches.
     The search sees products and nests sorted by id, so the order of the rows cannot break a tie.
     """
     products, nests = _by_id(problem.line.products), _by_id(problem.line.nests)
@@ -30,7 +31,7 @@ def solve(problem: Problem) -> Solution:
         solution = _of_placed_buy(ready)
     else:
         check(ready.line, ready.rules)
-        solution = _best_or_conflicts(ready)
+        solution = _best_or_conflicts(ready) if explain else best_plan(ready)
     return _in_order(solution, np.argsort(products))
 
 

@@ -45,6 +45,8 @@ MOST_SWEEPS = 10  # for the nests' multipliers
 MANY_ROWS, DONE_SHARE = 1_500, 0.45  # then it pays to set aside the cells that are done
 # Each box moves all its multipliers where constraints are this few. Else all share one set.
 FEW_CONSTRAINTS, FEW_ON_A_SMALL_LINE, SMALL_LINE = 5, 40, 15
+LEAST_STEPS = 2
+AIM = 1.0
 MOST_STEPS, PIVOTS_BY_MULTIPLIER = 12, 8
 WORTH_A_STEP = 0.25  # the share of a box's excess that better multipliers must promise
 IDLE_FALL = 0.2  # a round that takes less of the excess is idle

@@ -47,7 +47,7 @@ def better_multipliers(
     terms = first.space.stocking
     effort = tuning.SEASON_WORK if terms.model.depth > 1 or terms.repeats.any() else 1
     relaxed, choices, closing, work = first, np.zeros(0), [], 0
-    for turn in range(turns := min(2 + 2 * len(radius), tuning.MOST_STEPS)):
+    for turn in range(turns := min(tuning.LEAST_STEPS + 2 * len(radius), tuning.MOST_STEPS)):
         part, at = relaxed.regions, relaxed.origin
         box, here, its_cells = part.cells.box, part.boxes.multipliers, first.regions.cells_of(at)[0]
         priced = priced_cells(relaxed, use, wanted[at] / len(boxes.may_be_empty), late)

@@ -42,7 +42,7 @@ def next_splits(review: Review, left: Regions, kept: Index, notes: Notes, goal: 
     narrow = errors.sum(axis=0) < excess * 0.3 * (1 + idle / 4)
     of_boxes, decided = open_decisions(review, np.flatnonzero(stuck), narrow, idle, cutoff)
     worst = np.maximum(errors.max(axis=0), doubt * (idle < 2))
-    aim = np.maximum(np.minimum(tolerance / 2, worst / 4), worst / most**2)
+    aim = np.maximum(np.minimum(tolerance / 2, worst / 4), worst / most**2) * tuning.AIM
     aim = np.where(decided, np.maximum(aim, excess / 10), aim / np.where(idle > 1, 4, 1))
     wanted = errors[:2] > np.where(idle > 1, 0.1, 0.4) * worst
     wanted &= ~decided | (errors[:2] > excess / (2 + idle))
