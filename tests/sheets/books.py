@@ -11,9 +11,9 @@ from openpyxl.worksheet.formula import ArrayFormula
 
 SHIPPED = Path(__file__).parents[2] / "workbook"
 TEMPLATE, PAPER = SHIPPED / "template.xlsx", SHIPPED / "paper.xlsx"
-DEPARTMENT = SHIPPED / "department.xlsx"
+CHAIN, DEPARTMENT = SHIPPED / "chain.xlsx", SHIPPED / "department.xlsx"
 CALL = re.compile(r"\b(?:EMH|NL)_[A-Z]+(?=\()")
-PROOF = re.compile(r"Proven within [\d.]+% of the best: .* over [\d,]+ more\.")
+PROOF = re.compile(r"to within [\d,.]*\d%?")
 NUMBER = re.compile(r"(\d[\d,]*\.?\d*)")
 
 
@@ -114,4 +114,4 @@ def differences(saved, other):
 
 
 def _without_proof(value):
-    return PROOF.sub("Proven.", value) if isinstance(value, str) else value
+    return PROOF.sub("to within", value) if isinstance(value, str) else value

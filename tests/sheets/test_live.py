@@ -1,5 +1,6 @@
 """The sheets' own formulas, calculated by LibreOffice."""
 
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import xl_emh
 from tests.hosts.libreoffice.calc import Calc
 from tests.hosts.libreoffice.conftest import calc, profile  # noqa: F401
 from tests.sheets.books import (
+    CHAIN,
     DEPARTMENT,
     PAPER,
     TEMPLATE,
@@ -50,7 +52,7 @@ def assert_shows(book, plan):
     assert book.cell("PlanProfit") == pytest.approx(plan.summary["profit"])
 
 
-@pytest.mark.parametrize("path", [TEMPLATE, DEPARTMENT, PAPER], ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", [TEMPLATE, CHAIN, DEPARTMENT, PAPER], ids=lambda path: path.stem)
 def test_every_stored_value_is_what_its_formula_gives(calc, path, tmp_path):  # noqa: F811
     saved, live = shipped(path), {}
     with open_copy(calc, path, tmp_path) as book:
@@ -114,8 +116,8 @@ def test_a_plan_longer_than_its_range_says_so_at_the_top(book):
 def test_a_loss_keeps_its_minus_sign(book):
     for kind in ("money", "change", "count", "change_axis", "label"):
         shown = Precision().number_format(kind).replace('"', '""')
-        book.type("Start!H1", f'=TEXT(-5;"{shown}")&" "&TEXT(-50000;"{shown}")')
-        assert book.cell("Start!H1") == "-5 -50,000", kind
+        book.type("Start!K1", f'=TEXT(-5;"{shown}")&" "&TEXT(-50000;"{shown}")')
+        assert book.cell("Start!K1") == "-5 -50,000", kind
 
 
 def test_a_pasted_baseline_shows_the_decisions_that_an_edit_changed(book):
@@ -136,6 +138,48 @@ def test_five_columns_give_a_plan_with_nothing_else_filled_in(book):
     paste(book, "Products", 5, [header, *rows])
     assert_shows(book, xl_emh.solve([header, *rows], **TEMPLATE_SETTINGS))
     assert book.do("errors") == []
+
+
+def test_start_follows_her_year_and_margins_wait_for_the_tax(book):
+    def marked():
+        return [tab for mark, tab in book.read("Start!B6:C30") if mark == "►"]
+
+    def margins():
+        return [book.cell(at) for at in ("Plan!M6", "Sign-off!F8", "Why!F21")]
+
+    assert marked() == ["Products"]
+    book.type("Products!A6", "MINE")
+    assert marked() == ["Settings"]
+    assert margins() == ["", "", ""]
+    assert "sales tax?" in book.cell("Plan!B3")
+    assert "Achieved margin" not in by_header(book.read("PlanTotals"))
+    set_setting(book, "Sales tax", 0)
+    assert marked() == ["Plan"]
+    expected = xl_emh.solve(examples.knitwear()["products"], **TEMPLATE_SETTINGS)
+    assert margins() == pytest.approx([expected.summary["margin_pct"]] * 3)
+    assert "tax" not in book.cell("Plan!B3")
+    paste(book, "Products", 6, [[order] for order in expected.lines["order"]], left=13)
+    assert marked() == ["Orders"]
+    paste_table(book, "Actuals", [["Week", "Product", "Units sold"], [1, "MINE", 50]])
+    assert marked() == ["Monday"]
+
+
+def test_the_workbook_prints_only_pages_with_content_however_long_her_list(book, need, tmp_path):
+    need("pdftotext")
+
+    def printed():
+        book.save(tmp_path / "book.pdf")
+        command = ["pdftotext", tmp_path / "book.pdf", "-"]
+        return subprocess.run(command, capture_output=True, text=True).stdout.split("\f")[:-1]
+
+    pages = printed()
+    assert len(pages) <= 30
+    assert min(len(page.split()) for page in pages) > 12
+    (signed,) = [page for page in pages if "The buy, on one page" in page]
+    assert "Signed" in signed
+    more = [[f"N{n}", "", "Jumpers", 40, 15, 100] for n in range(100)]
+    paste(book, "Products", 42, more)
+    assert any("N99" in page and ": Plan" in page for page in printed())
 
 
 def test_the_department_pasted_into_the_template_follows_an_edited_limit(book, tmp_path):
@@ -187,16 +231,19 @@ def test_a_heading_that_is_not_there_is_named_and_no_table_is_left_standing(book
 def test_the_department_s_scenarios_are_live(department):
     tables = examples.department(cautious=True)
     sheet, top, left = corner("Scenarios", DEPARTMENT)
+    department.do("clear", f"{sheet}!B{top + 2}:F{top + 10}")
+    del tables["scenarios"][2:]
     tables["scenarios"][1][4] = 0.02
     department.type(f"{sheet}!{get_column_letter(left + 4)}{top + 1}", 0.02)
+    department.type("ShowScenarios", "Yes")
     plan = solved(tables)
     expected = xl_emh.scenarios(plan, tables["scenarios"])
     shown = by_header(department.read("PlanScenarios"))
     assert shown["scenario"] == list(expected["scenario"])
     assert shown["profit"] == pytest.approx(list(expected["profit"]))
     orders = xl_emh.scenarios(plan, tables["scenarios"], "orders")
-    cut = "Budget cut 12%"
-    assert by_header(department.read("ScenarioLines"))[cut] == list(orders[cut])
+    dearer = "Supplier B up 8%"
+    assert by_header(department.read("ScenarioLines"))[dearer] == list(orders[dearer])
     assert_shows(department, plan)
 
 

@@ -2,7 +2,9 @@ import pandas as pd
 import pytest
 
 import xl_emh
+from tests import searches
 from tests.sheets.books import Saved, by_header
+from tests.sheets.words import offenders, shown_texts
 from xl_emh import examples
 from xl_emh.sheets.report import write_report
 
@@ -30,12 +32,13 @@ def reported(tmp_path_factory):
 def test_the_report_holds_the_plan_and_every_page(reported):
     plan, saved = reported
     visible = [sheet.title for sheet in saved.book if sheet.sheet_state == "visible"]
-    assert visible == ["Plan", "Totals", "Sign-off", "Why", "Compare", "What if", "Risk"]
+    assert visible == ["Plan", "Sign-off", "Totals", "Why", "What if", "Risk"]
     assert by_header(saved.named("PlanLines"))["Order"] == list(plan.lines["order"])
     assert saved.named("PlanProfit") == [[pytest.approx(plan.summary["profit"])]]
     assert by_header(saved.named("PlanReasons"))["Why"] == list(xl_emh.explain(plan)["reason"])
-    assert xl_emh.compare(plan).verdict in saved.text("Compare")
+    assert xl_emh.compare(plan).verdict in saved.text("Why")
     assert xl_emh.risk(plan).verdict in saved.text("Risk")
+    assert xl_emh.risk(plan).verdict in saved.text("Sign-off")
     assert len(saved.book["What if"]._charts) == 4
 
 
@@ -52,9 +55,9 @@ def test_groups_beyond_the_chart_s_room_are_added_up_and_not_left_out(tmp_path):
     write_report(plan, tmp_path / "plan.xlsx")
     sheet = Saved(tmp_path / "plan.xlsx").book["Workings"]
     left = next(cell.column for cell in sheet[4] if cell.value == "Largest groups")
-    bars = list(sheet.iter_rows(5, 10, left + 1, left + 3, values_only=True))
-    assert [bar[0] for bar in bars] == [*"JIHGF", "All others"]
-    assert sum(bar[2] for bar in bars) == pytest.approx(plan.summary["profit"])
+    bars = list(sheet.iter_rows(5, 12, left + 1, left + 4, values_only=True))
+    assert [bar[0] for bar in bars] == [*"JIHGFED", "All others"]
+    assert sum(bar[3] for bar in bars) == pytest.approx(plan.summary["profit"])
 
 
 def test_an_empty_plan_is_reported_with_its_reason(tmp_path):
@@ -68,7 +71,7 @@ def test_the_paper_s_report_leaves_out_what_does_not_apply(tmp_path):
     plan = xl_emh.solve(tables["products"], tables["costs"], **dict(tables["settings"][1:]))
     write_report(plan, tmp_path / "plan.xlsx")
     saved = Saved(tmp_path / "plan.xlsx")
-    assert "Compare" not in saved.book.sheetnames
+    assert "Your plan beside ours" not in saved.text("Why")
     assert "Profit against margin" in saved.text("What if")
     assert not [value for value in saved.values.values() if str(value).startswith("Fix: ")]
 
@@ -96,3 +99,20 @@ def test_a_line_with_limits_shows_them_its_suppliers_and_its_scenarios(tmp_path)
     profits = by_header(saved.named("PlanScenarios"))["Expected profit"]
     assert profits == pytest.approx(list(xl_emh.scenarios(plan)["profit"]))
     assert not [value for value in saved.values.values() if str(value).startswith("Fix: ")]
+
+
+def test_the_buy_sheet_is_in_her_words_and_shows_no_margin_that_may_include_tax(reported):
+    _, saved = reported
+    assert not offenders(shown_texts(saved))
+    assert "No sales tax was given" in saved.values["Plan", "B3"]
+    assert "Achieved margin" not in saved.text("Totals")
+    assert ("Sign-off", "F8") not in saved.values
+
+
+def test_the_department_s_buy_sheet_takes_at_most_six_searches(monkeypatch, tmp_path):
+    tables = examples.department(markdowns=False, repeats=False)
+    for name, rows in tables.items():
+        pd.DataFrame(rows).to_csv(tmp_path / f"{name}.csv", header=False, index=False)
+    searched = searches.counted(monkeypatch)
+    write_report(xl_emh.solve(tmp_path, gap_limit=0.05), tmp_path / "buy.xlsx")
+    assert 1 < len(searched) <= 6

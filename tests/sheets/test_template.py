@@ -5,6 +5,7 @@ import pytest
 import xl_emh
 from tests.sheets.books import (
     CALL,
+    CHAIN,
     DEPARTMENT,
     PAPER,
     TEMPLATE,
@@ -14,14 +15,19 @@ from tests.sheets.books import (
     load,
     shipped,
 )
+from tests.sheets.words import offenders, shown_texts
 from xl_emh import examples
 from xl_emh.formulas import FORMULAS
 from xl_emh.sheets.__main__ import SHIPPED
 from xl_emh.sheets.template import write_template
 from xl_emh.tables.schema.columns import BY_PRODUCT
-from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.schema.settings import FOLDED, SETTINGS
+from xl_emh.tables.schema.settings import PAPER as THE_PAPER_S
+from xl_emh.version import VERSION, WORKBOOK_NEEDS
 
-every = pytest.mark.parametrize("path", [TEMPLATE, DEPARTMENT, PAPER], ids=lambda path: path.stem)
+HERS = [TEMPLATE, CHAIN, DEPARTMENT]
+every = pytest.mark.parametrize("path", [*HERS, PAPER], ids=lambda path: path.stem)
+hers = pytest.mark.parametrize("path", HERS, ids=lambda path: path.stem)
 
 
 def layout(saved):
@@ -121,14 +127,45 @@ def test_the_template_has_a_place_for_every_input():
     settings = [cell.value for cell in saved.book["Settings"]["B"]]
     for declared, labels in ((BY_PRODUCT, offered), (SETTINGS, settings)):
         wanted = {f.label for f in declared.values() if "planner" in f.forms and f.use != "fit"}
-        assert wanted <= set(labels)
+        left_out = (
+            {SETTINGS[name].label for name in FOLDED[THE_PAPER_S]} if labels is settings else set()
+        )
+        assert wanted - left_out <= set(labels)
+        assert not left_out & set(labels)
+
+
+@hers
+def test_no_sentence_holds_an_internal_name(path):
+    texts = list(shown_texts(shipped(path)))
+    assert shipped(path).values["Plan", "B3"] in texts
+    assert not offenders(texts)
 
 
 @every
-def test_at_most_fourteen_tabs_show_and_no_row_is_hidden(path):
+def test_at_most_fourteen_tabs_show_and_only_settings_hides_rows(path):
     visible = [sheet for sheet in shipped(path).book if sheet.sheet_state == "visible"]
     assert len(visible) <= 14
-    assert not [s.title for s in visible if any(r.hidden for r in s.row_dimensions.values())]
+    hiding = [s.title for s in visible if any(r.hidden for r in s.row_dimensions.values())]
+    assert hiding == ["Settings"]
+
+
+def test_ten_settings_are_in_view_and_a_folded_heading_counts_what_is_filled_in():
+    saved = shipped(TEMPLATE)
+    sheet = saved.book["Settings"]
+    rows = {cell.value: cell.row for cell in sheet["B"][5:] if cell.value}
+    assert sum(not sheet.row_dimensions[row].hidden for row in rows.values()) == 10
+    again = rows[SETTINGS["repeat_again"].label]
+    assert saved.values["Settings", f"C{again}"] == "Yes"
+    assert saved.values["Settings", f"D{again - 1}"] == "1 filled in"
+
+
+@every
+def test_a_workbook_names_its_release_and_the_one_that_it_needs(path):
+    saved = shipped(path)
+    sheet = saved.book["Settings"]
+    row = next(cell.row for cell in sheet["B"] if cell.value == SETTINGS["needs_version"].label)
+    assert saved.values["Settings", f"C{row}"] == WORKBOOK_NEEDS
+    assert f"xl-emh {VERSION}" in saved.text("Start")
 
 
 def test_nothing_on_products_goes_by_position_so_her_own_columns_fit():
@@ -145,13 +182,11 @@ def test_the_cautious_answer_is_written_out():
 
 
 def test_the_price_chart_says_that_a_blank_answer_makes_her_prices_right():
-    assert "by construction" in shipped(TEMPLATE).text("What if")
+    assert "only because we take them as right" in shipped(TEMPLATE).text("What if")
 
 
-def test_the_department_s_plan_explains_its_two_margins_and_leads_with_her_targets():
+def test_the_department_s_plan_explains_its_two_margins():
     saved, summary = shipped(DEPARTMENT), xl_emh.solve(DEPARTMENT).summary
-    banner = saved.values["Plan", "B3"]
-    assert banner.index("against your 64.0%") < banner.index(summary["proof"][:6])
     assert f"Profit is {summary['profit'] / summary['revenue']:.1%} of revenue" in saved.text(
         "Plan"
     )
@@ -169,7 +204,36 @@ def test_the_price_answer_stands_beside_the_value_at_which_today_s_prices_are_ri
     label = SETTINGS["units_lost_at_10pct"].label
     row = next(cell.row for cell in saved.book["Settings"]["B"] if cell.value == label)
     assert saved.values["Settings", f"D{row}"] == pytest.approx(neutral)
-    assert f"prices are right at {neutral:.1%}" in saved.values["Settings", f"E{row}"]
+    assert f"a 10% rise would lose {neutral:.1%}" in saved.values["Settings", f"E{row}"]
+
+
+def test_sign_off_s_groups_add_up_to_the_plan_and_stand_beside_last_year():
+    saved, plan = shipped(DEPARTMENT), xl_emh.solve(DEPARTMENT)
+    rows = [
+        [saved.values.get(("Sign-off", f"{c}{row}")) for c in "BCDEFGHIJKLMN"]
+        for row in range(8, 17)
+    ]
+    whole, *groups = rows
+    summary = plan.summary
+    for at, figure in (
+        (1, summary["revenue"]),
+        (7, summary["spend"] + summary["reserve"]),
+        (10, summary["options"]),
+    ):
+        assert whole[at] == pytest.approx(figure)
+        assert sum(group[at] for group in groups) == pytest.approx(figure)
+    assert whole[4] == pytest.approx(summary["margin_pct"])
+
+    header, *lines = examples.department()["products"]
+    category, bought, cost = map(header.index, ("Category", "Buy qty", "Landed cost"))
+    her_spend = sum(row[bought] * row[cost] for row in lines if row[category] == "Coats")
+    coats = next(group for group in groups if group[0] == "Coats")
+    assert coats[7] / (1 + coats[9]) == pytest.approx(her_spend)
+    _, *sales = examples.department_sales("last_autumn")
+    assert coats[11] == len({row[1] for row in sales if row[2] == "Coats"})
+    takings = sum(row[3] * row[4] for row in sales if row[2] == "Coats")
+    # Less tax, and less the returns that Products expects.
+    assert 0.75 < coats[1] / (1 + coats[2]) / (takings / 1.2) <= 1.000001
 
 
 @every
@@ -194,7 +258,10 @@ def test_formulas_keep_to_what_every_host_can_calculate(path):
 
 
 def test_whatever_solves_again_and_again_stands_behind_a_switch_that_is_off():
-    saved, slow = shipped(TEMPLATE), r'EMH_(WHY|SWEEP|RISK|SCENARIOS)|"locks"|COMPARE[^"]*"limits"'
+    saved, slow = (
+        shipped(TEMPLATE),
+        r'EMH_(WHY|SWEEP|RISK|SCENARIOS)|"locks"|COMPARE[^"]*"(limits|binding)',
+    )
     switches = set()
     for formula in filter(re.compile(slow).search, saved.formulas.values()):
         if cell := re.match(r"=IF\(Workings!\$(\w+)\$(\d+),", formula):

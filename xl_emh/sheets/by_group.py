@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from xl_emh import formulas
 from xl_emh.formulas.declaration import FAULT
 from xl_emh.sheets import history, style
-from xl_emh.sheets.groups import OTHERS, SHOWN, added_up, less
+from xl_emh.sheets.groups import MOST_GROUPS, OTHERS, SHOWN, added_up, less
 from xl_emh.sheets.layout import BODY_ROW, Layout, header_look
 from xl_emh.sheets.page import Area, Computed, Panel, quoted, starts_with_fault
 from xl_emh.sheets.phrases import blank, either, number, ratio, sentence
@@ -31,7 +30,6 @@ _CAPTION = (
     "returns. Spend includes any money held back for repeats. "
 )
 _NO_HISTORY = "Last year is blank until its sales are on Sales history."
-_MOST_GROUPS = 300
 _EDGE = {"left": 2, "left_color": style.WHITE}
 
 
@@ -58,16 +56,16 @@ def _review(layout: Layout) -> Area:
     """Last year's amounts for each of its groups."""
     if history.SHEET in layout.pages:
         table = history.history_table(layout.tables)
-        sales, given = table.cells, is_filled(layout, table)
-        settings = layout.source.settings
+        given = is_filled(layout, table)
+        sales, products, settings = table.cells, layout.source.products, layout.source.settings
     else:
-        sales = Cells('""', layout.tables.get("history"))
-        given = Computed("FALSE", not layout.book.live and sales.value is not None)
-        settings = Cells('""', layout.tables.get("settings"))
-    if "EMH_REVIEW" not in formulas.FORMULAS:
-        return layout.workings.cells("Last year", [[""] * 5] * 2)
-    answer = call("EMH_REVIEW", sales, None, "Group", settings, ",".join(_AMOUNTS), when=given)
-    return layout.workings.answer("Last year", answer, _MOST_GROUPS, 1 + len(_AMOUNTS))
+        given = Computed("FALSE", not layout.book.live and bool(layout.tables.get("history")))
+        sales, products, settings = (
+            Cells('""', layout.tables.get(name)) for name in ("history", "products", "settings")
+        )
+    wanted = ",".join(_AMOUNTS)
+    answer = call("EMH_REVIEW", sales, products, "Group", settings, wanted, when=given)
+    return layout.workings.answer("Last year", answer, MOST_GROUPS, 1 + len(_AMOUNTS))
 
 
 def _last_year(layout: Layout, review: Area, totals: Amounts) -> Area:

@@ -8,7 +8,7 @@ from xl_emh.sheets.phrases import either
 from xl_emh.sheets.source import Source
 from xl_emh.sheets.workings import Workings
 
-SHOWN = 8
+SHOWN, MOST_GROUPS = 8, 300
 OTHERS = "All others"
 # Each of these adds up over groups.
 _AMOUNTS = (
@@ -37,10 +37,10 @@ class Groups:
         return added_up(self.every, _COLUMNS.index(name))
 
 
-def rank_groups(workings: Workings, source: Source, ready: Computed, room: int) -> Groups:
+def rank_groups(workings: Workings, source: Source, ready: Computed) -> Groups:
     wanted = workings.cell("Columns", ",".join(_AMOUNTS))
     answer = source.ask("EMH_TOTALS", "Group", wanted, when=ready)
-    every = workings.answer("Groups", answer, room, len(_COLUMNS))
+    every = workings.answer("Groups", answer, MOST_GROUPS, len(_COLUMNS))
     spend = every.column(1)
     spends = every.values(1)
     order = sorted(range(len(spends)), key=lambda row: row * _TIE - float(spends[row]))

@@ -188,7 +188,7 @@ def write_table(page: Page, entry: Entry, headers: list[Style], looks: list[Styl
     status = page.sheet.add_table(entry.top, entry.left, entry.top + 1, entry.right, options)
     accepted(status, f"the table {entry.table}")
     whole = xl_range(entry.top, entry.left, entry.top + entry.height, entry.right)
-    page.sheet.tables[-1].update(range=whole, a_range=whole)
+    page.sheet.tables[-1]["range"] = whole
     shaded = [look | style.SHADED for look in looks]
     for row, cells in enumerate(entry.rows, entry.top + 1):
         for column, (cell, look) in enumerate(zip(cells, shaded, strict=True), entry.left):

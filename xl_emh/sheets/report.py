@@ -11,6 +11,7 @@ from xl_emh.sheets.assemble import assemble_finished
 from xl_emh.sheets.entries import as_typed
 from xl_emh.sheets.page import Book
 from xl_emh.sheets.style import Precision
+from xl_emh.tables.formats.sources import frame_rows
 from xl_emh.tables.grid import Grid
 
 _SHEETS = ("Plan", "Sign-off", "Totals", "Why", "Scenarios", "What if", "Risk")
@@ -29,8 +30,12 @@ def write_report(
     given = plan.case.inputs
     scenarios = given.unread.get("Scenarios")
     rows = [row for row in scenarios.rows if filled_cells([row])] if scenarios else []
-    settings = [[name, as_typed(value)] for name, value in given.settings.items()]
-    tables: dict[str, Any] = {"scenarios": rows, "history": history, "settings": settings}
+    tables: dict[str, Any] = {
+        "scenarios": rows,
+        "history": history,
+        "products": frame_rows(plan.lines[["product", "nest", "cost"]]),
+        "settings": [[name, as_typed(value)] for name, value in given.settings.items()],
+    }
     thorough = len(given) <= _QUICK_LINE and not plan.case.problem.rules.limits
     left_out = {"Scenarios": len(rows) < 2, "What if": not thorough}
     sheets = [name for name in _SHEETS if not left_out.get(name)]

@@ -35,7 +35,7 @@ _TAX_NOT_GIVEN = (
     "shown. Set Sales tax to its rate, or to 0 for none."
 )
 _FIGURES = [*SUMMARY, *FOR_THE_PAGE]
-_WARNINGS, _LISTED, _RISKS, _MOST_GROUPS = 200, 30, 3, 300
+_WARNINGS, _LISTED, _RISKS = 200, 30, 3
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ def work_out(
         risks=risks,
         tax_given=tax_given,
         tax_question=question,
-        groups=rank_groups(workings, source, ready, _MOST_GROUPS),
+        groups=rank_groups(workings, source, ready),
     )
 
 

@@ -12,7 +12,8 @@ import pytest
 from openpyxl.utils import get_column_letter
 
 import xl_emh
-from tests.sheets.books import load
+from tests.sheets.books import Saved, load
+from tests.sheets.words import offenders, shown_texts
 from xl_emh import examples, formulas
 
 SHIPPED = Path(__file__).parents[3] / "workbook"
@@ -34,7 +35,7 @@ def opened(calc, name, folder):
 
 def find(book, sheet, text):
     """The column, counted from 1, and the row of the first cell that holds a text."""
-    for row, cells in enumerate(book.read(f"{sheet}!A1:Z60"), 1):
+    for row, cells in enumerate(book.read(f"{sheet}!A1:Z80"), 1):
         if text in cells:
             return cells.index(text) + 1, row
     raise LookupError(f"{sheet} has no {text}")
@@ -131,6 +132,7 @@ def test_a_product_typed_under_the_templates_table_stops_the_plan(calc, tmp_path
 
 
 CALL = re.compile(rf"\b({'|'.join(formulas.FORMULAS)})\(((?:\"[^\"]*\"|[^()\"])*)\)")
+PASTED = r"BaselineLines|History\[|Actuals\[|StoreSales\["
 ARGUMENT = re.compile(r'(?:^|,)("[^"]*"|\w+\[\[#Headers\],\[#Data\]\]|[^,]*)')
 
 
@@ -160,7 +162,7 @@ def saved_calls(path):
         for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
             call = CALL.search(getattr(cell.value, "text", cell.value))
             # With nothing pasted, the formulas that read a baseline or sales are off.
-            if call and not re.search("BaselineLines|History\\[|Actuals\\[", call[2]):
+            if call and call[2] and not re.search(PASTED, call[2]):
                 texts = ARGUMENT.findall(call[2])
                 arguments = [saved_argument(values, sheet.title, text) for text in texts]
                 where = getattr(cell.value, "ref", cell.coordinate)
@@ -191,6 +193,8 @@ def test_with_every_page_on_each_formula_follows_an_edit(calc, name, tmp_path):
         assert book.do("errors") == []
         book.save(tmp_path / "saved.xlsx")
 
+    if name == "template.xlsx":
+        assert not offenders(shown_texts(Saved(tmp_path / "saved.xlsx")))
     called = set()
     for place, formula, arguments, shown in saved_calls(tmp_path / "saved.xlsx"):
         rows = formulas.call(formula, *arguments)
