@@ -20,6 +20,7 @@ from xl_emh.model.line import Decision, Line
 from xl_emh.model.outcome import evaluate
 from xl_emh.planning.build import build
 from xl_emh.planning.plan import make_plan
+from xl_emh.planning.remembered import forget
 from xl_emh.search.solve import solve
 from xl_emh.tables.read import read_inputs
 
@@ -69,6 +70,7 @@ def _questions() -> Iterator[list[str]]:
         "EMH_RISK, with switching": lambda: xl_emh.risk(plan, switch_when_sold_out=True).figures,
     }
     for name, question in questions.items():
+        forget()
         seconds, _ = best_time(question, 1)
         yield [name, duration(seconds), f"{seconds / single:.2g}"]
 

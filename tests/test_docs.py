@@ -6,7 +6,9 @@ import pytest
 from xl_emh.formulas.reference import page
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+MANUAL = sorted(DOCS.rglob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "workbook/README.md", *MANUAL]
 
 
 def text(path):
@@ -29,8 +31,17 @@ def test_every_link_leads_somewhere(path):
             assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
 
 
-def test_the_readme_lists_every_page():
-    assert [p for p in PAGES[1:] if p.relative_to(ROOT).as_posix() not in text(PAGES[0])] == []
+def test_the_contents_and_the_site_list_every_page():
+    contents, site = text(DOCS / "index.md"), text(ROOT / "mkdocs.yml")
+    pages = [path.relative_to(DOCS).as_posix() for path in MANUAL]
+    assert [page for page in pages if f"- {page}\n" not in site] == []
+    assert [page for page in pages if f"({page})" not in contents] == ["index.md"]
+
+
+def test_the_manual_stays_short():
+    words = {path: len(text(path).split()) for path in MANUAL}
+    assert sum(words.values()) <= 28_000
+    assert sum(count for path, count in words.items() if path.parent.name == "guides") < 8_000
 
 
 def test_the_python_example_runs(capsys):

@@ -4,8 +4,16 @@ from collections.abc import Iterable, Mapping
 
 from xl_emh.formulas import FORMULAS
 from xl_emh.formulas.declaration import FAULT, TABLES, Argument, Formula
-from xl_emh.formulas.plan import DEFAULT_COLUMNS, DEFAULT_FIGURES
 from xl_emh.planning.figures import LINE_FIGURES, SUMMARY, Figure
+from xl_emh.reports.review import REVIEW_FIGURES
+from xl_emh.reports.wssi import OPEN_TO_BUY, WSSI_FIGURES
+from xl_emh.trade.advice import TRADE_FIGURES
+
+_LABELS = ("product", "description", "nest")
+# The one name that means something else for a product than for the line.
+_UNIT_MARGIN = Figure(
+    "", "price", f"P: {LINE_FIGURES['unit_margin'].help} L: {SUMMARY['unit_margin'].help}"
+)
 
 _PAGE = """\
 # Formulas
@@ -15,76 +23,90 @@ _PAGE = """\
     =EMH_SOLVE(A1:E37)
     =EMH_SUMMARY(A1:E37, , , H1:I4, "profit")
 
-All but `NL_FIT` start with the same four ranges, whose columns are in [inputs.md](inputs.md).
-Formulas with the same four share one solve. An argument in brackets may be skipped.
+Most formulas start with the same four ranges, shown below as `…`. Their columns are in
+[Inputs](inputs.md). An argument in brackets may be skipped.
 
 {tables}
 
 If something is wrong, the cell shows a sentence that starts with `{fault}` in place of any number.
 `EMH_SUMMARY` with `"warnings"` then lists every fault. A figure that does not apply is empty text.
-Shares are fractions, so format them as percentages.
+You can ask for any figure by its name or by its label on the sheets.
 
 {formulas}
 
 ## Your own choice
 
 `NL_PROFIT`, `NL_MARGIN`, `NL_DEMAND`, `NL_ORDER` and `NL_BOUNDS` value a range that you choose.
+What you give overrules the rules about it, and what you leave out is chosen under your rules. A
+blank in `offered` is FALSE, but a column that is all blank counts as skipped. An order of 0, with
+nothing on hand, takes a product off offer.
 
-- What you give overrules the rules about it. `offered` overrules `carry` and the option limits, a
-  price its limits, and an order its minimum, maximum and pack.
-- What you leave out is chosen under your rules, the budget included. A `unit_margin` is still held
-  to the price limits and endings: in the planner's form, to within 10% of your price unless you
-  set `max_price_change`.
-- A blank in `offered` is FALSE, but a column that is all blank counts as skipped.
-- A column may stand beside Products or come from `EMH_SOLVE`, with or without its header.
-- An order of 0, with nothing on hand, takes a product off offer.
+## Figures of the plan
 
-The formulas that explain a plan are described in [analysis.md](../guides/analysis.md) and
-[what-if.md](../guides/what-if.md), `EMH_ORDERS` in [orders.md](../guides/orders.md), and
-`NL_FIT` in
-[history.md](../guides/forecast.md).
+`EMH_SOLVE` gives those marked P for each product, and any column of Products by your own heading.
+`EMH_SUMMARY` gives those marked L for the line. Money is net of tax, apart from prices and `retail`.
 
-## Columns of the plan
+{plan}
 
-`EMH_SOLVE` shows {default_columns} unless you name others, by name or by label. You can also
-name any column of Products, by your own header.
+## Figures of the season
 
-{columns}
+`EMH_TRADE` also gives any column of Products.
 
-## Figures of the summary
+{trade}
 
-`EMH_SUMMARY` shows {default_figures} unless you name others.
+`EMH_WSSI` gives the plan's figures with `planned_` in front, and `sold`, `revenue`, `margin` and
+`closing` with `last_year_` in front.
 
-{figures}
+{wssi}
+
+`EMH_REVIEW` gives those from `profit` down only with a plan.
+
+{review}
 """
 
 
 def page() -> str:
+    described: set[Argument] = set(TABLES)
+    sections = []
+    for formula in FORMULAS.values():
+        sections.append(_section(formula, described))
+        described |= set(formula.arguments)
     return _PAGE.format(
         tables=_arguments(TABLES),
         fault=FAULT.strip(),
-        formulas="\n\n".join(map(_section, FORMULAS.values())),
-        default_columns=DEFAULT_COLUMNS,
-        columns=_figures(LINE_FIGURES),
-        default_figures=DEFAULT_FIGURES,
-        figures=_figures(SUMMARY),
+        formulas="\n\n".join(sections),
+        plan=_plan_figures(),
+        trade=_figures({k: each for k, each in TRADE_FIGURES.items() if k not in _LABELS}),
+        wssi=_figures(WSSI_FIGURES | OPEN_TO_BUY),
+        review=_figures(REVIEW_FIGURES),
     )
 
 
-def _section(formula: Formula) -> str:
-    listed = ", ".join(a.name if a.required else f"[{a.name}]" for a in formula.arguments)
-    own = _arguments(argument for argument in formula.arguments if argument not in TABLES)
-    return f"## {formula.name}\n\n    ={formula.name}({listed})\n\n{formula.help}\n\n{own}"
+def _section(formula: Formula, described: set[Argument]) -> str:
+    """An argument that several formulas share is described under the first."""
+    arguments = [a.name if a.required else f"[{a.name}]" for a in formula.arguments]
+    if formula.arguments[: len(TABLES)] == TABLES:
+        arguments[: len(TABLES)] = ["…"]
+    own = _arguments(argument for argument in formula.arguments if argument not in described)
+    call = f"    ={formula.name}({', '.join(arguments)})"
+    return "\n\n".join(filter(None, [f"## {formula.name}", call, formula.help, own]))
 
 
 def _arguments(arguments: Iterable[Argument]) -> str:
-    rows = [f"| `{argument.name}` | {argument.help} |" for argument in arguments]
-    return "\n".join(["| argument | what to give |", "|---|---|", *rows])
+    return "\n".join(f"- `{argument.name}`: {argument.help}" for argument in arguments)
+
+
+def _plan_figures() -> str:
+    rows = []
+    for name, figure in (SUMMARY | LINE_FIGURES | {"unit_margin": _UNIT_MARGIN}).items():
+        marks = "P" * (name in LINE_FIGURES) + "L" * (name in SUMMARY)
+        rows.append(f"|`{name}`|{marks}|{figure.help}|")
+    return "\n".join(["|name|of|meaning|", "|---|---|---|", *rows])
 
 
 def _figures(figures: Mapping[str, Figure]) -> str:
-    rows = [f"| `{name}` | {each.label} | {each.help} |" for name, each in figures.items()]
-    return "\n".join(["| name | label | meaning |", "|---|---|---|", *rows])
+    rows = [f"|`{name}`|{each.help}|" for name, each in figures.items() if each.help]
+    return "\n".join(["|name|meaning|", "|---|---|", *rows])
 
 
 if __name__ == "__main__":

@@ -15,7 +15,6 @@ from xl_emh.rules.orders import Stocking, best_buy
 from xl_emh.search.problem import Problem, Solution
 
 DEAR = 0.04  # of profit
-_ROUGH_GAP = 0.01  # the cost is only quoted roughly
 
 
 class DearLimit(NamedTuple):
@@ -37,11 +36,11 @@ def dear_limit(problem: Problem, solution: Solution, share: float = DEAR) -> Dea
 
 
 def cost_of(problem: Problem, solution: Solution, limit: Limit) -> float:
-    """What a plan that was found without this limit earns on top."""
+    """What she would gain by deleting this limit."""
     others = tuple(each for each in problem.rules.limits if each is not limit)
     lifted = replace(problem, rules=replace(problem.rules, limits=others))
     try:
-        free = solve_once(replace(lifted, start=solution, gap_limit=_ROUGH_GAP))
+        free = solve_once(lifted)
     except InputError:
         return 0.0
     return max(free.profit - solution.profit, 0.0)

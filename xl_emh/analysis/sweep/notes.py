@@ -11,7 +11,7 @@ from xl_emh.rules.totals import total_rules
 from xl_emh.wording import capitalised, roughly
 
 # A limit is blamed for a fall of this share of profit, if it causes this share of the fall.
-_LARGE_FALL, _MUCH_OF_IT = 0.02, 1 / 3
+_LARGE_FALL, _MUCH_OF_IT = 0.05, 1 / 3
 # A warning that she has today is repeated if the money at stake has grown this many times.
 _GROWN = 2.0
 
