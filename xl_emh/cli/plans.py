@@ -10,6 +10,7 @@ from xl_emh.errors import InputError
 from xl_emh.files import write_csv
 from xl_emh.planning.build import build
 from xl_emh.planning.plan import make_plan
+from xl_emh.tables.formats.sources import table_in
 from xl_emh.tables.read import read_inputs
 
 
@@ -22,7 +23,8 @@ def solve(options: Namespace) -> None:
     elif suffix:
         from xl_emh.sheets.report import write_report
 
-        write_report(plan, options.out, [options.input])
+        history = table_in(options.input, "History")
+        write_report(plan, options.out, [options.input], history=history)
     print(printing.plan_json(plan) if options.json else printing.plan_text(plan))
     say_written(options.out)
 

@@ -44,7 +44,7 @@ nothing on hand, takes a product off offer.
 ## Figures of the plan
 
 `EMH_SOLVE` gives those marked P for each product, and any column of Products by your own heading.
-`EMH_SUMMARY` gives those marked L for the line. Money is net of tax, apart from prices and `retail`.
+`EMH_SUMMARY` gives those marked L for the line. Money is net of tax, but for prices and `retail`.
 
 {plan}
 

@@ -40,6 +40,8 @@ REVIEW_FIGURES = {
     "left_at_cost": Figure("Left at cost", "money", "That stock at its cost."),
     "lost": Figure("Units lost", "units", "What sold-out weeks would have sold."),
     "lost_sales": Figure("Sales lost", "money", "Those units in money."),
+    "spend": Figure("Bought", "money", "All that landed, at cost."),
+    "options": Figure("Options", "count", "Products that sold."),
     **AGAINST_THE_PLAN,
 }
 _UNEXPLAINED = 0.03  # of units sold
@@ -208,6 +210,8 @@ def _so_far(accounts: Accounts, lost: Array, lost_sales: Array) -> dict[str, Arr
         "markdown": accounts.markdown.sum(axis=1),
         "left": accounts.closing[:, -1],
         "left_at_cost": np.where(accounts.closing[:, -1] == 0, 0, accounts.stock_at_cost[:, -1]),
+        "spend": np.where(idle & ~accounts.intake.any(axis=1), 0, accounts.spend.sum(axis=1)),
+        "options": 1.0 * ~idle,
         "lost": lost,
         "lost_sales": lost_sales,
     }

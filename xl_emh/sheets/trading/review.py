@@ -22,7 +22,7 @@ _COLUMNS = {
     name: Column(name, figure.label, _KINDS.get(name, figure.kind).replace("units", "count"), 76)
     for name, figure in REVIEW_FIGURES.items()
 }
-_LEFT_OUT = ("margin", "left_at_cost", "lost", "planned_profit", "forecast", "demand")
+_LEFT_OUT = ("left_at_cost", "lost", "spend", "options", "planned_profit", "forecast", "demand")
 _SHOWN = [column for name, column in _COLUMNS.items() if name not in _LEFT_OUT]
 _NAME = Column("name", "", "text", 150)
 _NONE, _THIS, _LAST = "None", "This season", "Last year"
@@ -66,7 +66,7 @@ def write_review_tabs(book: Book, review: Review, by: str) -> None:
     page.sheet.set_landscape()
     tables = [review.table(by)] * bool(by) + [review.table()]
     columns = [_COLUMNS[name] for name in tables[0] if name in _COLUMNS]
-    columns = [each for each in columns if tables[0][each.name].notna().any()]
+    columns = [each for each in columns if each in _SHOWN and tables[0][each.name].notna().any()]
     page.columns([16, 130, 150, *widths(columns)])
     panel = Panel(page, 1, 2 + len(columns))
     page.put(0, 1, "Review", style.TITLE | {"valign": "bottom"})
