@@ -207,6 +207,17 @@ def rule_of_cover(shop):
     return Moves(markdown=terms.steps[deeper] * slow)
 
 
+def cancel_to_the_rate(shop):
+    """At the last of her notice, she cancels what the run rate does not need, if it is much."""
+    terms = shop.terms
+    need = shop.run_rate().sum(axis=1) * (1 - terms.orders.return_rate)
+    last_chance = np.fmin(shop.now + terms.notice, terms.weeks).astype(int)
+    ordered = shop.coming[np.arange(len(need)), last_chance]
+    keep = np.ceil((need - shop.stock - shop.on_order + ordered) / terms.pack) * terms.pack
+    keep = np.where(keep > terms.least / 2, np.maximum(keep, terms.least), 0)
+    return Moves(cancel=np.where(keep < 0.9 * ordered, ordered - keep, 0))
+
+
 def her_calendar(shop):
     """Everything goes into the sale as planned."""
     return Moves(markdown=(shop.terms.discount - shop.terms.promotions)[:, shop.now])
@@ -240,7 +251,11 @@ def chain(seed, size=60, repeats=False, sale=False, cancels=False, **settings):
     if sale:
         settings |= {"markdowns": str(steps), "sale_weeks": 6}
     if cancels:
-        line["cancel_weeks"] = 1
+        # Half of the forecast is in hand, and the order lands in mid-season.
+        split = line.first_week == 1
+        line["on_hand"] = (split * line.units / 2).round()
+        line["Delivery week"] = np.where(split, weeks // 2, line.first_week)
+        line["cancel_weeks"] = 2
     plan = xl_emh.solve(line, gap_limit=0.05, **settings)
     return plan, steady_world(terms_of(plan), rng)
 

@@ -71,7 +71,7 @@ def test_a_repeat_waits_for_the_read_and_can_be_too_late():
     assert late.action.Hit.startswith("Too late")
     assert not late.repeat.any()
     over = advice(sales(13, Hit=50, Far=50))
-    assert over.action.Hit == "Ended with 550 left"
+    assert over.action.Hit == "550 left after the last planned week"
     assert not over.remaining.any()
 
 

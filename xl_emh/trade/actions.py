@@ -52,7 +52,9 @@ class _Product:
         if not position.weeks_left:
             if terms.clearance.size and stock >= 1 and position.now == terms.full_price_weeks:
                 return Action(f"Goes into the sale with {stock:,.0f} left")
-            return Action(f"Ended with {stock:,.0f} left" if stock >= 1 else "Sold out")
+            return Action(
+                f"{stock:,.0f} left after the last planned week" if stock >= 1 else "Sold out"
+            )
         if np.isfinite(position.launch_week[self.at]):
             return None
         if (opens := terms.first_week[self.at]) > position.now:
@@ -65,7 +67,9 @@ class _Product:
         launch = self.standing.position.launch_week[self.at]
         late = launch > self.standing.position.terms.first_week[self.at]
         since = f" It is read from its first sales, in week {launch:.0f}." * bool(late)
-        return Action(words, self._supply_and_demand() + since)
+        week = self.figure["markdown_week"]
+        step = f" The next step is expected in week {week:.0f}." * bool(week > 0)
+        return Action(words, self._supply_and_demand() + since + step)
 
     def _supply_and_demand(self) -> str:
         position = self.standing.position
@@ -76,9 +80,11 @@ class _Product:
         price = f" at {held:.0%} off" * bool(held)
         back = 1 - position.kept[self.at]
         returns = f", of which {back:.0%} come back" * bool(back >= 0.005)
+        in_sale = position.demand[self.at, weeks : position.weeks_left].sum() / (1 - back)
+        then = f" and {in_sale:,.0f} more by week {position.terms.weeks}" * bool(in_sale >= 1)
         return (
             f"{figure['stock']:,.0f} in stock{on_order}, against about {figure['remaining']:,.0f} "
-            f"to come{price} by week {position.now + weeks}{returns}."
+            f"to come{price} by week {position.now + weeks}{then}{returns}."
         )
 
     def _cancel(self) -> Action | None:
@@ -100,7 +106,7 @@ class _Product:
             reason += f" Your budget or a limit allows no more, though {wish:,.0f} would pay."
         elif later := repeats.later[self.at]:
             reason += f" About {later:,.0f} more can wait."
-        elif self.figure["remaining"] * position.kept[self.at] <= self._supply:
+        elif position.demand[self.at, : position.weeks_left].sum() <= self._supply:
             reason += " It covers the chance that sales run higher."
         return Action(f"Repeat {units:,.0f} now", reason, "repeat")
 
@@ -135,7 +141,7 @@ class _Product:
             return ""
         if wish := repeats.wish[self.at]:
             return f"Wait: {wish:,.0f} more would pay, but your budget or a limit has no room"
-        if position.now < (read_week := position.read_week[self.at]):
+        if position.now < (read_week := position.repeat_week[self.at]):
             return f"Wait: decide after week {read_week:.0f}"
         if later := repeats.later[self.at]:
             week = repeats.later_week[self.at]
@@ -149,12 +155,10 @@ class _Product:
             return "Sold out"
         surplus = self._supply - figure["remaining"] * position.kept[self.at]
         buy = position.ledger.net_sold[self.at].sum() + self._supply
-        week = figure["markdown_week"]
         if held := figure["markdown"]:
-            return f"Stay at {held:.0%} off" + f" until week {week:.0f}" * bool(week > 0)
+            return f"Stay at {held:.0%} off"
         if surplus > _SURPLUS * buy and self._is_overstocked(buy):
-            when = f" in week {week:.0f}," * bool(week > 0)
-            return f"Heading for markdown{when} with {figure['leftover']:,.0f} left"
+            return f"Heading for markdown with {figure['leftover']:,.0f} left"
         if -surplus <= _SHORT * buy:
             return ""
         repeats = self.standing.repeats
@@ -168,7 +172,7 @@ class _Product:
         return bool(slower or self.figure["leftover"] > buy / 2)
 
     def _pace(self) -> str:
-        ahead = self.figure["against_plan"]
+        ahead = np.nan_to_num(self.figure["against_plan"], nan=self.figure["sold"])
         pace = "Ahead of plan" if ahead > 0 else "Behind plan"
         pace = pace if round(abs(ahead), 2) > _OFF_PLAN else "On plan"
         ledger = self.standing.position.ledger

@@ -20,7 +20,7 @@ _COUNTING = 0.03
 # Nor is one under this share of the sales since the last count, which may be returns.
 _MAY_COME_BACK = 0.3
 # The sales of weeks that were not pasted are read from her stock if they are this near the rate.
-_NEAR_THE_RATE = 1.5
+_NEAR_THE_RATE = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,7 +190,9 @@ class _Book:
         count = np.clip(rolled + expected[0], least, least + records.uncounted[:, week])
         counted = np.isfinite(count)
         intake = np.where(counted, self._seen(count - rolled, expected), expected[0])
-        intake = np.where(np.isnan(records.intake[:, week]), intake, records.intake[:, week])
+        # Her own figure rules, but week 1's leaves out what landed before the season.
+        given = records.intake[:, week]
+        intake = np.fmax(given, intake) if week == 0 else np.where(np.isnan(given), intake, given)
         # What she sold, she had.
         intake = np.where(counted, intake, np.maximum(intake, -rolled))
         closing = np.where(counted, count, rolled + intake)

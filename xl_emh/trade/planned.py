@@ -26,6 +26,7 @@ _MOST_WEEKS_OVER = 52
 # A top price that has always lain this far from the ticket is another ticket, and not a markdown.
 _OTHER_TICKET = (0.78, 0.95, 1.05)
 _SAME_PRICE = 0.015
+_WEEKS_TO_SHOW_SCATTER = 2
 
 
 def calendar_of(plan: Plan) -> Calendar:
@@ -83,6 +84,7 @@ def terms_of(plan: Plan, now: int = 0) -> TradingTerms:
         purses=(*_purses(plan), *_monthly_purses(plan, now + 1 + orders.lead)),
         repeat_again=bool(inputs.setting("repeat_again")),
         read_weeks=int(inputs.setting("read_weeks")),
+        repeat_after=_repeat_after(plan),
         scatter=_first_scatter(plan),
         shared_error=inputs.setting("shared_error"),
     )
@@ -144,6 +146,14 @@ def _priced(records: Records, terms: TradingTerms) -> tuple[Records, Array]:
     unpriced = np.isfinite(price).cumsum(axis=1) == 0
     price = np.where(unpriced, ticket * (1 - terms.promotions[:, :weeks]), price)
     return replace(records, price=price), ticket[:, 0]
+
+
+def _repeat_after(plan: Plan) -> int:
+    """An early repeat uses up no chance where another may follow, so it need not await the read."""
+    inputs = plan.case.inputs
+    if inputs.setting("repeat_again") and "read_weeks" not in inputs.settings:
+        return _WEEKS_TO_SHOW_SCATTER
+    return int(inputs.setting("read_weeks"))
 
 
 def _first_scatter(plan: Plan) -> float:

@@ -1,6 +1,6 @@
 """Where each product stands today: what it has, what is coming, and what it can still sell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,8 @@ _DEEPEST = 0.95
 # A cut that has held for longer than this is a markdown, whatever else it looks like.
 _PROMOTION_WEEKS = 2
 _WHOLE_LINE = 0.8
+# Sales under this share of its first planned week are no launch.
+_STRAY_SALES = 0.25
 # Her return rate counts for this many units sold, against the returns that she reports.
 _RETURN_RATE_UNITS = 100.0
 
@@ -97,6 +99,11 @@ class Position:
         launch = np.where(np.isinf(self.launch_week), expected, self.launch_week)
         return launch - 1 + self.terms.read_weeks
 
+    @property
+    def repeat_week(self) -> Array:
+        """The week at whose end it may first be repeated."""
+        return self.read_week - self.terms.read_weeks + self.terms.repeat_after
+
     @cached_property
     def colours(self) -> Array:
         """A number for each set of products that share their price."""
@@ -111,7 +118,7 @@ class Position:
 
 
 def position_of(terms: TradingTerms, ledger: Ledger) -> Position:
-    terms = terms.through(ledger.weeks)
+    terms = _as_launched(terms.through(ledger.weeks), ledger.records.sold)
     records = ledger.records
     discount = _as_set(ledger.discount, terms.steps)
     # A promotion at no known price says nothing of demand at the ticket.
@@ -127,6 +134,15 @@ def position_of(terms: TradingTerms, ledger: Ledger) -> Position:
     markdown = _markdown(terms, ledger, discount, forecast.level * kept)
     passing = np.where(discount[:, -1] > markdown, discount[:, -1], 0)
     return Position(terms, ledger, forecast, markdown, passing, kept)
+
+
+def _as_launched(terms: TradingTerms, sold: Array) -> TradingTerms:
+    """A product that sells before its first week has that week's demand from then on."""
+    early = np.arange(1, terms.weeks + 1) < terms.first_week[:, None]
+    opening = np.take_along_axis(terms.baseline, early.sum(axis=1, keepdims=True), axis=1)
+    sold = np.pad(sold, ((0, 0), (0, terms.weeks - sold.shape[1])))
+    on_sale = np.logical_or.accumulate(sold > _STRAY_SALES * opening, axis=1)
+    return replace(terms, baseline=np.where(early & on_sale, opening, terms.baseline))
 
 
 def _as_set(discount: Array, steps: Array) -> Array:

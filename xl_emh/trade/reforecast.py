@@ -36,8 +36,9 @@ _GROUP_SHARE = 0.15
 _SHARED_SCATTER = 0.15
 # How far e may be from the first belief: for the line, a group and a product, as variances.
 _ELASTICITY_DOUBT = (0.25, 0.25, 0.15)
-# A freak week is this many times both the plan and every other week.
+# A freak week is this many times both the plan and every other week, and far outside the scatter.
 _FREAK_WEEK = 4.0
+_FREAK_DEVIATIONS = 8.0
 # Opening weeks with no sale, if they are less likely than this, came before the launch.
 _UNLIKELY = 0.005
 
@@ -50,7 +51,7 @@ class Seen:
     discount: Array
     tells: Flags
     ran_out: Flags
-    estimated: Flags  # such a week shows the level, and not the scatter
+    estimated: Flags  # such weeks share one total, so they cannot be compared with each other
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,8 +145,9 @@ def _read(
     sold = _believed(wanted, planned)
 
     launched = sold.cumsum(axis=1) > 0
-    clean = (planned > 0) & launched & ~seen.ran_out & ~seen.estimated
+    clean = (planned > 0) & launched & ~seen.ran_out
     pairs = clean[:, 1:] & clean[:, :-1] & (np.abs(np.diff(cut, axis=1)) < 0.02)
+    pairs &= ~seen.estimated[:, 1:]
     scatter = measure_scatter(sold, planned, pairs, terms.scatter)
 
     # One more week, on plan, steadies the rate by which the scatter is sized.
@@ -154,6 +156,9 @@ def _read(
     mean = rate[:, None] * planned
     dispersion = scatter.dispersion(mean)
     orders = mean * np.log(dispersion + 1e-9) / (dispersion + 1e-9 - 1)
+    # Where weeks are lumpy, a bulk order is part of the trade.
+    usual = wanted < mean + _FREAK_DEVIATIONS * np.sqrt(mean * dispersion)
+    sold = np.where(usual, wanted, sold)
     late = np.exp(-(orders * ~launched).sum(axis=1, keepdims=True)) < _UNLIKELY
     baseline = planned / lift * (launched | ~late)
     floor = seen.ran_out & (sold > 0)

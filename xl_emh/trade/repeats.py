@@ -59,7 +59,7 @@ def plan_repeats(position: Position, seasons: Seasons, cancels: Cancels) -> Repe
     most = short.unmet[good, :, position.full_price_left - 1] + terms.pack - 1
     in_all = short.best(terms.least, terms.pack, most) * is_open * (most >= terms.pack)
     launched = np.isfinite(position.launch_week)
-    read = (position.now >= position.read_week) | (launched & (chances == 1))
+    read = (position.now >= position.repeat_week) | (launched & (chances == 1))
     wish = _needed_now(position, short, lead, in_all, chances) * read
 
     allowance = _afforded(short, position, in_all, [p for p in purses if p.weeks is None])
@@ -70,7 +70,7 @@ def plan_repeats(position: Position, seasons: Seasons, cancels: Cancels) -> Repe
     # It is placed in time for the first week that a fairly good season would be short in.
     fair = int(np.searchsorted(seasons.chance.cumsum(), 0.75))
     runs_out = (short.unmet[fair] <= now[:, None]).sum(axis=1) - lead
-    earliest = np.maximum(position.read_week - position.now, 1)
+    earliest = np.maximum(position.repeat_week - position.now, 1)
     later_week = position.now + np.minimum(np.maximum(runs_out, earliest), chances - 1)
     return Repeats(is_open, too_late, wish, now, short.gain(now), later, later_week, purses)
 

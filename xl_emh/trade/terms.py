@@ -67,7 +67,8 @@ class TradingTerms:
     carry: Flags
     purses: tuple[Purse, ...]
     repeat_again: bool
-    read_weeks: int
+    read_weeks: int  # of a product's sales, before it is marked down or cancelled
+    repeat_after: int  # and before it is repeated
     scatter: float  # the first belief of a week's deviation over its mean
     shared_error: float
 
