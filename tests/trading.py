@@ -90,7 +90,9 @@ class Shop:
         self.markdown = np.maximum(self.markdown, moves.markdown)
         cancel = moves.cancel + np.zeros(len(self.stock))
         for week in range(terms.weeks, self.now - 1, -1):
-            taken = np.minimum(cancel, self.coming[:, week]) * (week - self.now >= terms.notice)
+            taken = np.minimum(cancel, self.coming[:, week]) * (
+                week - self.now >= terms.orders.notice
+            )
             first = week == terms.orders.delivery_week - 1
             self._pay(-taken @ np.where(first, terms.cost, terms.repeat_cost))
             self.coming[:, week] -= taken
@@ -211,7 +213,7 @@ def cancel_to_the_rate(shop):
     """At the last of her notice, she cancels what the run rate does not need, if it is much."""
     terms = shop.terms
     need = shop.run_rate().sum(axis=1) * (1 - terms.orders.return_rate)
-    last_chance = np.fmin(shop.now + terms.notice, terms.weeks).astype(int)
+    last_chance = np.fmin(shop.now + terms.orders.notice, terms.weeks).astype(int)
     ordered = shop.coming[np.arange(len(need)), last_chance]
     keep = np.ceil((need - shop.stock - shop.on_order + ordered) / terms.pack) * terms.pack
     keep = np.where(keep > terms.least / 2, np.maximum(keep, terms.least), 0)

@@ -16,6 +16,7 @@ from xl_emh.planning.plan import make_plan
 from xl_emh.tables.formats.sources import frame_rows
 from xl_emh.tables.history import read_actuals
 from xl_emh.tables.read import read_inputs
+from xl_emh.trade.advice import advise
 
 LINE = pd.DataFrame(
     {
@@ -110,6 +111,63 @@ def test_a_slip_or_a_price_cut_does_not_set_a_repeat(week):
     table = sales().assign(stock=900)
     table.loc[(table["product"] == "Steady") & (table.week == 2), list(week)] = list(week.values())
     assert advice(table).remaining.Steady == pytest.approx(900, rel=0.05)
+
+
+def test_a_steady_flop_with_a_year_of_stock_is_not_repeated():
+    line = LINE[1:3].assign(units=10_000, set_order=5000, salvage=10)
+    table = sales(6, Flop=100, Steady=500).query("product in ('Flop', 'Steady')")
+    found = advice(table, xl_emh.solve(line, season_length=20))
+    assert found.remaining.Flop == pytest.approx(1400, rel=0.03)
+    assert found.cover_weeks.Flop == pytest.approx(44, rel=0.03)
+    assert found.repeat.Flop == 0
+
+
+def test_cover_after_a_markdown_is_at_the_new_rate():
+    table = sales(8, Hit=100, Far=100)
+    table.loc[(table["product"] == "Flop") & (table.week > 4), ["price", "units"]] = 35, 130
+    found = advice(table)
+    assert found.cover_weeks.Flop == pytest.approx(600 / 130, rel=0.05)
+    assert (found.markdown.Flop, found.action.Flop) == (pytest.approx(0.3), "Stay at 30% off")
+
+
+def test_weeks_at_half_price_are_read_at_that_price_with_or_without_a_flag():
+    table = sales(Hit=100)
+    cut = (table["product"] == "Hit") & (table.week > 1)
+    table.loc[cut, ["price", "units"]] = 25, 250
+    found, flagged = advice(table), advice(table.assign(promotion=cut))
+    assert found.remaining.Hit == flagged.remaining.Hit == pytest.approx(900, rel=0.1)
+    assert found.action.Hit == flagged.action.Hit
+    assert "Hit (50%) is taken as a promotion" in " ".join(found.attrs["notes"])
+
+
+def test_a_week_of_promotion_on_the_whole_line_is_no_markdown():
+    table = sales(4)
+    table.loc[table.week == 4, "price"] = 40
+    assert not advice(table).markdown.any()
+
+
+def test_weeks_in_the_warehouse_are_not_slow_ones():
+    table = sales(6, Hit=100, Far=100)
+    waiting = (table["product"] == "Steady") & (table.week < 4)
+    table.loc[waiting, "units"] = 0
+    found, no_rows = advice(table), advice(table[~waiting])
+    assert found.remaining.Steady == no_rows.remaining.Steady == pytest.approx(600, rel=0.02)
+    assert found.action.Steady == no_rows.action.Steady == "Behind plan"
+
+
+def test_a_placed_buy_that_breaks_a_limit_still_gets_advice():
+    limits = [["measure", "min"], ["intake_margin_pct", 0.7]]
+    assert advice(sales(), xl_emh.solve(LINE, **SETTINGS, limits=limits)).repeat.Hit > 0
+
+
+def test_the_season_goes_on_through_the_sale_and_past_its_end():
+    plan = xl_emh.solve(LINE, **SETTINGS, markdowns="30% 50%", sale_weeks=4, salvage_rate=0.1)
+    table = sales(17, Hit=50, Steady=60, Far=10)
+    in_sale = advice(table[table.week <= 13], plan)
+    assert in_sale.attrs["verdict"].startswith("After week 13 of 16 (in the sale)")
+    assert in_sale.action.Flop == "Mark down to 50% off"
+    assert in_sale.remaining.Flop == pytest.approx(3 * 20, rel=0.1)
+    assert advice(table, plan).attrs["verdict"].startswith("After week 17, with no planned week")
 
 
 def test_a_repeat_that_is_placed_is_not_advised_again_and_uses_up_money():
@@ -256,6 +314,17 @@ def test_the_departments_first_six_weeks_give_a_sensible_page():
     assert table.repeat_spend.sum() + plan.summary["spend"] <= plan.summary["budget"]
 
 
+VARIANTS = [
+    {},
+    {"budget": 9000},
+    {"return_rate": 0.3},
+    {"read_reveals": 0},
+    {"repeat_again": True},
+    SALE,
+    {"markdowns": "30% 50%", "sale_weeks": 2},
+]
+
+
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=40)
 @given(st.integers(0, 10**6))
@@ -276,19 +345,30 @@ def test_any_plan_and_sales_give_finite_figures_and_allowed_repeats(seed):
         min_order=some(None, 200),
         pack_size=some(None, 12),
         on_hand=some(None, 80),
+        style=some(None, "s"),
+        cancel_weeks=some(None, 0, 2),
+        **{"Delivery week": some(None, None, 7, 40)},
     )
-    [more] = some({}, {"budget": 9000}, {"return_rate": 0.3}, {"read_reveals": 0}, SALE, count=1)
+    first, second = some(*VARIANTS, count=2)
+    more = first | second
     plan = xl_emh.solve(line, season_length=12, gap_limit=0.2, **more)
     product, week = np.indices((size, weeks)).reshape(2, -1)
     table = pd.DataFrame({"week": week + 1, "product": product})
     table["units"] = rng.poisson(np.array(some(0, 0.3, 40, 400))[product])
-    for name, values in {"stock": (None, 0, 300), "on_order": (None, 0, 96)}.items():
+    columns = {"stock": (None, 0, 300), "on_order": (None, 0, 96), "price": (50, 50, 35, 2, 70)}
+    for name, values in columns.items():
         if rng.random() < 0.5:
             table[name] = some(*values, count=len(table))
-    found = xl_emh.trade(plan, table)
+    advised = advise(plan, table)
+    found = advised.table()
+    assert np.isfinite([advised.expected.profit, advised.planned.profit, found.worth]).all()
+    assert (advised.expected.closing > -1e-6).all()
+    assert (found.cancel <= found.on_order + 1e-9).all()
+    assert not (found.action + found.reason).str.contains(r"\b(?:nan|inf)\b").any()
     figures = found[["sold", "planned_to_date", "remaining", "stock", "repeat", "repeat_gain"]]
     assert (np.isfinite(figures) & (figures >= 0)).all(axis=None)
     assert not (found.repeat % line.pack_size.astype(float).fillna(1)).any()
     assert not ((found.repeat > 0) & (found.repeat < line.min_order.astype(float))).any()
     assert not found.repeat[line.repeat_weeks.isna() | ~plan.lines.carry].any()
-    assert found.repeat_spend.sum() + plan.summary["spend"] <= more.get("budget", np.inf)
+    ordered = 20 * (advised.ledger.first_order + advised.ledger.repeated - found.cancel).sum()
+    assert found.repeat_spend.sum() <= max(more.get("budget", np.inf) - ordered, 0) + 1e-6

@@ -169,6 +169,20 @@ def test_part_of_a_late_first_order_can_be_cancelled():
     assert 0 < found.cancel.Hit < found.cancel.Steady < 1100
 
 
+@pytest.mark.parametrize("ordered", [1600, 2600])
+@pytest.mark.parametrize("counted", [True, False])
+def test_the_rest_of_an_order_is_due_in_its_delivery_week(ordered, counted):
+    table = sales(6).query("product == 'Flop'").assign(on_order=1000)
+    table["stock"] = 1600 - 35 * table.week if counted else None
+    plan = planned({"set_order": ordered, "Delivery week": 12, "cancel_weeks": 4})
+    assert 900 < advice(plan, table).cancel.Flop <= 1000
+
+
+def test_a_product_that_launches_early_is_read():
+    found = advice(planned({"first_week": [9, 1, 1]}), sales(4, Hit=300))
+    assert found.remaining.Hit == pytest.approx(12 * 300, rel=0.05)
+
+
 @pytest.mark.parametrize(
     ("allowed", "rival", "least"),
     [({"repeats": True}, trading.top_up, 1), ({"sale": True}, trading.rule_of_cover, 2)],

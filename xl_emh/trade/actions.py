@@ -123,9 +123,10 @@ class _Product:
         whose = "Its style moves as one, and" if colours.sum() > 1 else "It"
         reason = (
             f"The cut takes {cost:,.0f} off the stock's ticket value. {whose} earns "
-            f"{markdowns.over_holding[colours].sum():,.0f} more than by {wait}, and "
-            f"{markdowns.over_a_week[colours].sum():,.0f} more than by waiting a week."
+            f"{markdowns.over_holding[colours].sum():,.0f} more than by {wait}."
         )
+        if markdowns.held_until > position.now + 1:
+            reason += f" Waiting one week would lose {markdowns.over_a_week[colours].sum():,.0f}."
         if markdowns.over_holding[self.at] < 0:
             reason += " This colour alone would do better at today's price."
         return Action(f"Mark down to {self.figure['markdown']:.0%} off", reason, "markdown")

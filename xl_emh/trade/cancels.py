@@ -25,7 +25,7 @@ def plan_cancels(position: Position, seasons: Seasons) -> Cancels:
     terms = position.terms
     ledger = position.ledger
     week = np.arange(position.due.shape[1])
-    notice = np.where(np.isnan(terms.notice), np.inf, terms.notice)
+    notice = terms.orders.notice + np.zeros(len(terms.cost))
     in_time = position.due * (week >= notice[:, None])
     # What would land after the season can sell nothing.
     after_season = ledger.on_order[:, -1] - position.due.sum(axis=1)
@@ -34,7 +34,8 @@ def plan_cancels(position: Position, seasons: Seasons) -> Cancels:
     )
     ordered = in_time.sum(axis=1) + after_season
     if not (ordered >= 1).any():
-        return Cancels(*np.zeros((3, len(ordered))), position.due)
+        none = np.zeros(len(ordered))
+        return Cancels(none, none, none, position.due)
 
     lands = (in_time.cumsum(axis=1) == 0).sum(axis=1)
     cost = np.where(ledger.owed > 0, terms.cost, terms.repeat_cost)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from xl_emh.fitting.panel import totals
 from xl_emh.model.arrays import Array, Flags, Index
 from xl_emh.trade.position import Position
 from xl_emh.trade.selling import Seasons
@@ -133,13 +134,13 @@ def _may_move(position: Position, supply: Array, barred: Flags) -> Flags:
     surplus = _of_style(position, np.maximum(supply - to_come, 0))
     ready = (position.now >= position.read_week) | (position.full_price_left == 0)
     ready &= np.isfinite(position.launch_week) & (position.ledger.stock >= 1)
-    free = _of_style(position, 1.0 * barred) == 0
-    return free & (surplus >= 1) & (_of_style(position, 1.0 * ready) > 0)
+    free = _of_style(position, barred) == 0
+    return free & (surplus >= 1) & (_of_style(position, ready) > 0)
 
 
-def _adding(groups: Array) -> sparse.csr_array:
+def _adding(groups: Index) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))
 
 
-def _of_style(position: Position, values: Array) -> Array:
-    return np.bincount(position.colours, values)[position.colours]
+def _of_style(position: Position, values: Array | Flags) -> Array:
+    return totals(position.colours, values.astype(float))[position.colours]

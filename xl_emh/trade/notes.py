@@ -89,7 +89,15 @@ def _about_the_actions(inputs: Inputs, standing: Standing, sales: History) -> It
     if standing.cancels.units.any():
         yield (
             f"Cancel now: {_largest(inputs, standing.cancels.units, terms.cost)}. Once agreed, "
-            f"type what is left in {on_order}, with 0 for none."
+            f"lower {on_order} to what is left, with 0 for none. For a first order, lower "
+            f'"{inputs.label("set_order")}" too.'
+        )
+    undated = np.isnan(terms.orders.lead) & (terms.orders.delivery_week == terms.first_week)
+    undated &= np.isfinite(terms.orders.notice) & (position.ledger.repeats_out[:, -1] > 0)
+    if undated.any():
+        yield (
+            f"What is on order for {named(inputs.products, undated)} has no date, so it is taken "
+            f'as due next week and cannot be cancelled. Type "{inputs.label("delivery_week")}".'
         )
     whole_line = [
         p.money for p in repeats.purses if p.weeks is None and len(p.members) == len(inputs)
@@ -157,6 +165,11 @@ def _about_the_stock(inputs: Inputs, position: Position, sales: History) -> Iter
         yield (
             "Stock is taken as the plan's order less sales. Type what you really ordered in "
             f"{set_order}, or add a column of closing stock."
+        )
+    if not ledger.counted.any() and terms.repeat_again and ledger.repeated.any():
+        yield (
+            "With no stock figures, a repeat that lands in the week that another is placed can be "
+            "missed. Add a column of closing stock."
         )
     empty = (sales.stock <= 0) & (sales.units > 0) & ~sales.sold_out
     times = np.bincount(sales.product, empty) / np.bincount(sales.product).clip(1)

@@ -59,6 +59,7 @@ def terms_of(plan: Plan, now: int = 0) -> TradingTerms:
         delivery_week=inputs.by_product("delivery_week"),
         lead=np.ceil(inputs.numbers["repeat_weeks"]),
         return_rate=line.return_rate + np.zeros(len(line)),
+        notice=np.nan_to_num(np.ceil(inputs.by_product("cancel_weeks")), nan=np.inf),
     )
     return TradingTerms(
         full_price_weeks=calendar.weeks,
@@ -79,7 +80,6 @@ def terms_of(plan: Plan, now: int = 0) -> TradingTerms:
         orders=orders,
         least=np.maximum(stocking.least, pack),
         pack=pack,
-        notice=np.ceil(inputs.by_product("cancel_weeks")),
         carry=decision.carry,
         purses=(*_purses(plan), *_monthly_purses(plan, now + 1 + orders.lead)),
         repeat_again=bool(inputs.setting("repeat_again")),
@@ -139,7 +139,7 @@ def _priced(records: Records, terms: TradingTerms) -> tuple[Records, Array]:
         share = share / terms.net_share
     lowest, below, above = _OTHER_TICKET
     her_step = (np.abs(1 - share[:, None] - terms.steps) < _SAME_PRICE).any(axis=1)
-    from_launch = terms.first_week >= records.listed.any(axis=0).argmax() + 1
+    from_launch = terms.first_week >= records.pasted.argmax() + 1
     other = (share > above) | ((lowest < share) & (share < below) & from_launch & ~her_step)
     ticket = np.where(other, share * terms.ticket, terms.ticket)[:, None]
     # The weeks before a product's first price are taken to have gone as planned.

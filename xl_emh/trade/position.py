@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from xl_emh.model.arrays import Array, Flags
+from xl_emh.model.arrays import Array, Flags, Index
 from xl_emh.trade.ledger import Ledger
 from xl_emh.trade.reforecast import Reforecast, Seen, reforecast
 from xl_emh.trade.selling import Seasons
 from xl_emh.trade.terms import TradingTerms
 
-# A price paid is this near the ticket, or one of her steps, through staff discounts and rounding.
-_NEAR_TICKET = 0.08
+# A price paid is this near the ticket, or one of her steps, through staff and bulk discounts.
+_NEAR_TICKET = 0.145
 _NEAR_STEP = 0.04
 _DEEPEST = 0.95
 # A cut that has held for longer than this is a markdown, whatever else it looks like.
@@ -105,7 +105,7 @@ class Position:
         return self.read_week - self.terms.read_weeks + self.terms.repeat_after
 
     @cached_property
-    def colours(self) -> Array:
+    def colours(self) -> Index:
         """A number for each set of products that share their price."""
         terms = self.terms
         together = (terms.style >= 0) & np.isfinite(self.launch_week)
@@ -120,7 +120,7 @@ class Position:
 def position_of(terms: TradingTerms, ledger: Ledger) -> Position:
     terms = _as_launched(terms.through(ledger.weeks), ledger.records.sold)
     records = ledger.records
-    discount = _as_set(ledger.discount, terms.steps)
+    discount = _as_set(terms, ledger)
     # A promotion at no known price says nothing of demand at the ticket.
     tells = (records.listed & ~(records.promoted & (discount == 0))) | ledger.implied
     units = np.where(ledger.implied, ledger.sold, records.wanted)
@@ -145,10 +145,12 @@ def _as_launched(terms: TradingTerms, sold: Array) -> TradingTerms:
     return replace(terms, baseline=np.where(early & on_sale, opening, terms.baseline))
 
 
-def _as_set(discount: Array, steps: Array) -> Array:
+def _as_set(terms: TradingTerms, ledger: Ledger) -> Array:
     """The discount on the shelf, from the one that was paid on average."""
-    shown = np.where(discount < _NEAR_TICKET, 0, np.minimum(discount, _DEEPEST))
-    for step in steps:
+    discount = ledger.discount.clip(0, _DEEPEST)
+    promoted = ledger.records.promoted | (terms.promotions[:, : ledger.weeks] > 0)
+    shown = np.where(discount < np.where(promoted, _NEAR_STEP, _NEAR_TICKET), 0, discount)
+    for step in terms.steps:
         nearest = np.abs(discount - step) < np.minimum(_NEAR_STEP, step / 2)
         shown = np.where(nearest, step, shown)
     return shown

@@ -29,6 +29,11 @@ class Records:
     uncounted: Array  # the last known stock of the stores that `stock` leaves out
     on_order: Array
 
+    @property
+    def pasted(self) -> Flags:
+        """By week: it has any row."""
+        return self.listed.sum(axis=0) > 0
+
 
 def records_of(sales: History, place: Index, products: int, week: Index) -> Records:
     """`place` is the row for each of the sales' products, and `week` each period's, from 1.
@@ -40,7 +45,7 @@ def records_of(sales: History, place: Index, products: int, week: Index) -> Reco
     listed = shelves.by_week(np.ones(len(sales))) > 0
     sold = np.nan_to_num(shelves.by_week(sales.sold))
     stock = shelves.by_week(sales.stock)
-    out = (shelves.by_week(1.0 * sales.sold_out) > 0) | (stock <= 0)
+    out = (shelves.by_week(sales.sold_out) > 0) | (stock <= 0)
 
     usual = ratio(sold.sum(axis=1), listed.sum(axis=1))[:, None]
     lost = ~listed & (listed.cumsum(axis=1) > 0) & (usual >= _NEVER_NONE)
@@ -52,7 +57,7 @@ def records_of(sales: History, place: Index, products: int, week: Index) -> Reco
     # A week with no sale has the plain mean of its stores' prices.
     weight = (sold + 1e-9) * np.isfinite(price)
     paid = ratio(total(weight * np.nan_to_num(price)), total(weight))
-    promoted = shelves.by_week(1.0 * sales.promotion) > 0
+    promoted = shelves.by_week(sales.promotion) > 0
     so_far = sold.cumsum(axis=1)
     last_known = np.maximum(carried_on(stock + so_far) - so_far, 0)
     return Records(
@@ -92,13 +97,13 @@ class _Shelves:
         # A warehouse holds stock and sells nothing, and so has no say in what was on sale.
         self.store_size = totals(sales.store, sales.sold)[store] + 1e-9 * (not sales.sold.any())
 
-    def by_week(self, values: Array) -> Array:
+    def by_week(self, values: Array | Flags) -> Array:
         """By shelf and week; NaN where there is no value."""
-        values = values[self._rows]
-        given = np.isfinite(values)
+        numbers = values[self._rows].astype(float)
+        given = np.isfinite(numbers)
         size = self._shape[0] * self._shape[1]
         filled = totals(self._cell, 1.0 * given, size) > 0
-        added = totals(self._cell[given], values[given], size)
+        added = totals(self._cell[given], numbers[given], size)
         return np.where(filled, added, np.nan).reshape(self._shape)
 
     def total(self, values: Array | Flags) -> Array:

@@ -17,6 +17,7 @@ class Orders:
     delivery_week: Array
     lead: Array  # whole weeks from placing a repeat to selling it
     return_rate: Array
+    notice: Array | float = np.inf  # whole weeks needed to cancel
 
     @classmethod
     def unknown(cls, size: int) -> "Orders":
@@ -63,7 +64,6 @@ class TradingTerms:
     orders: Orders
     least: Array
     pack: Array
-    notice: Array  # weeks needed to cancel; NaN where it cannot be done
     carry: Flags
     purses: tuple[Purse, ...]
     repeat_again: bool
