@@ -10,7 +10,7 @@ from xl_emh.trade.selling import Seasons
 from xl_emh.trade.shortfall import shortfall
 
 # While it can still be cancelled next week, demand is taken as this many deviations higher.
-_BENEFIT_OF_THE_DOUBT = 1.0
+_BENEFIT_OF_THE_DOUBT = 2.0
 
 
 @dataclass(frozen=True, eq=False)

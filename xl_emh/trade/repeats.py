@@ -18,7 +18,7 @@ from xl_emh.trade.terms import Purse
 
 _SIZES = 12  # of each repeat, among which scarce money chooses
 # The share of hindsight that one more week gives, times the weeks in which it can still be ordered.
-_HINDSIGHT = 1.0
+_HINDSIGHT = 1.5
 _WEEKLY_INTEREST = 0.002
 # Nothing is repeated for the sale's sake: at most what a season this good sells before it.
 _GOOD_SEASON = 0.9
