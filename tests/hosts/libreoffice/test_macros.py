@@ -15,7 +15,7 @@ def test_a_formula_first_of_all_makes_key_presses_wait(name):
 
 
 def test_our_helpers_cannot_shadow_a_macro_of_the_users():
-    declared = r"^(?:Private Function|Private Const|Private|Global|Function) (\w+)"
+    declared = r"^(?:Private Function|Private Sub|Private Const|Private|Global|Function|Sub) (\w+)"
     names = set(re.findall(declared, macros.basic_source(), re.MULTILINE))
     assert {name for name in names if not name.upper().startswith("XLEMH")} == set(FORMULAS)
 

@@ -16,6 +16,7 @@ Private Const XLEMH_DATE_OR_LOGICAL = 2 + 1024
 
 Global XlEmhBell As Object
 Global XlEmhFolder As String
+Global XlEmhWatched As String
 Private XlEmhTrouble As String
 
 Private Function XlEmhEvaluate(formulaName, arguments)
@@ -40,6 +41,7 @@ Private Function XlEmhEvaluate(formulaName, arguments)
             End If
         Next
     Else
+        XlEmhWatch book
         books = "," & XlEmhBook(book, formulaName)
     End If
     request = "{""name"":" & XlEmhText(formulaName) & ",""arguments"":" & XlEmhList(encoded) _

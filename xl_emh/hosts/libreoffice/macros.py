@@ -38,7 +38,8 @@ def python_url() -> str:
 
 def basic_source() -> str:
     """The bridge, and a function for each formula: Calc binds an .xlsx file only to Basic."""
-    source = (files(__package__) / "bridge.bas").read_text(encoding="utf-8")
+    parts = (files(__package__) / name for name in ("bridge.bas", "printing.bas"))
+    source = "\n".join(part.read_text(encoding="utf-8") for part in parts)
     filling = {"python": python_url(), "relay": " ".join([*ISOLATED, RELAY]), "fault": FAULT}
     for blank, text in filling.items():
         source = source.replace(f"@{blank}@", text)
