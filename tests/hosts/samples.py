@@ -31,6 +31,7 @@ SAMPLES = dict.fromkeys(FORMULAS, _PAPER) | {
     "EMH_ORDERS": [_LINE],
     "EMH_ALLOCATE": _SEASON,
     "EMH_TRADE": [*_SEASON, _SALES],
+    "EMH_MONDAY": [*_SEASON, _SALES],
     "EMH_WSSI": [*_SEASON, _SALES],
     "EMH_REVIEW": [_SALES, _LINE],
     "NL_FIT": [_history()],

@@ -30,10 +30,8 @@ def excel(addin):
     excel.load_addin(addin)
     excel.announce(excel.add_workbook())
     paper = examples.paper()
-    for table, letters in {"products": "ABC", "costs": "EF", "settings": "HI"}.items():
-        for number, row in enumerate(paper[table], start=1):
-            for letter, cell in zip(letters, row, strict=True):
-                excel.sheet(1).set_value(f"{letter}{number}", cell)
+    for table, left in {"products": 1, "costs": 5, "settings": 8}.items():
+        excel.put(paper[table], 1, left)
     return excel
 
 

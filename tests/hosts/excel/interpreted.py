@@ -9,6 +9,7 @@ The same code runs in the Windows Python, so it imports no pytest.
 
 import re
 import shutil
+from datetime import datetime
 from pathlib import Path
 
 from pyopenvba import ExcelFile
@@ -20,7 +21,7 @@ from pyopenvba.apps.excel._model import Workbooks
 from pyopenvba.formula._calc import evaluator, nodes
 from pyopenvba.formula._calc.values import Array, Reference
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member, method
-from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAErrorValue, error
+from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBADate, VBAErrorValue, error
 
 DECLARATIONS = """
 Public Windows_ As Object
@@ -112,6 +113,15 @@ class Excel(ExcelApplication):
         name = f"Do{len(self.interpreter.modules)}"
         self.add_module(f"Sub {name}It()\n{statements}\nEnd Sub", name=name)
         self.run(f"{name}It")
+
+    def put(self, rows, top=1, left=1):
+        """Types into the first sheet."""
+        for i, row in enumerate(rows, top):
+            for j, cell in enumerate(row, left):
+                if isinstance(cell, datetime):
+                    cell = VBADate.from_datetime(cell)
+                if cell is not None:
+                    self.sheet(1).sheet.vba_get("Cells", [i, j]).vba_set("Value", cell)
 
     def named(self, name):
         return self.evaluate(f'Range("{name}").Value2')

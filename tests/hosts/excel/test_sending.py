@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from tests.sheets.books import Saved
 from xl_emh.files import write_csv
 from xl_emh.hosts.excel import sending
 from xl_emh.sheets import supplier
@@ -22,15 +23,19 @@ LINE = [
 def out(excel, tmp_path, monkeypatch):
     """The folder that she picks, for a workbook that was never saved."""
     excel.add_workbook()
-    for number, row in enumerate(LINE, start=1):
-        for letter, cell in zip("ABCDEF", row, strict=True):
-            excel.sheet(1).set_value(f"{letter}{number}", cell)
+    excel.do('ActiveSheet.Name = "Products"')
+    excel.put(LINE)
     scratch, excel.folder_picked = tmp_path / "temp", tmp_path / "out"
     scratch.mkdir()
     excel.folder_picked.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(scratch))
     yield tmp_path / "out"
     assert not [*scratch.iterdir()], "a copy of her workbook is left"
+
+
+def add_sheet(excel, name, rows):
+    excel.do(f'Worksheets.Add(Worksheets(1)).Name = "{name}"')
+    excel.put(rows)
 
 
 def click(excel, button="XlEmhWriteBuy"):
@@ -96,10 +101,7 @@ def test_warnings_that_a_message_box_would_cut_off_are_kept_in_a_file(excel, out
 
 @pytest.fixture
 def stores(excel, out):
-    excel.do('ActiveSheet.Name = "Products": Worksheets.Add(, ActiveSheet).Name = "Stores"')
-    for number, row in enumerate([["store", "share"], ["York", 3], ["Bath", 1]], start=1):
-        for letter, cell in zip("AB", row, strict=True):
-            excel.sheet(2).set_value(f"{letter}{number}", cell)
+    add_sheet(excel, "Stores", [["store", "share"], ["York", 3], ["Bath", 1]])
 
 
 def sent(out):
@@ -131,10 +133,31 @@ def test_cancelling_a_file_never_gives_a_first_allocation_instead(excel, out, an
     assert excel.windows.commands == []
 
 
-def test_pick_lists_without_stores_say_so_and_leave_no_folder(excel, out):
-    said = click(excel, "XlEmhWritePickLists")
+def test_a_click_writes_the_monday_page_and_the_wssi_from_unsaved_sales(excel, out):
+    add_sheet(excel, "Settings", [["season_length", 10]])
+    add_sheet(
+        excel, "Actuals", [["week", "product", "units"], [1, "Crew", 41], [1, "Cardigan", 16]]
+    )
+    said = click(excel, "XlEmhWriteMonday")
+    [written] = out.glob("* Monday/*.xlsx")
+    saved = Saved(written)
+    assert f"{written.parent}\n" in said
+    assert saved.formulas == {}
+    assert said.split("\n\n")[1] in saved.text("Monday") + saved.text("In season")
+    for page in ("Monday", "WSSI"):
+        assert saved.text(page)
+    assert 41 + 16 in saved.values.values()
+
+
+@pytest.mark.parametrize(
+    ("button", "place"), [("XlEmhWritePickLists", "Stores"), ("XlEmhWriteMonday", "In season")]
+)
+def test_a_button_that_lacks_its_table_says_where_it_goes_and_leaves_no_folder(
+    excel, out, button, place
+):
+    said = click(excel, button)
     assert said.startswith("Fix: ")
-    assert "Stores" in said
+    assert place in said
     assert not [*out.iterdir()]
 
 

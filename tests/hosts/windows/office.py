@@ -8,7 +8,6 @@ import pickle
 import subprocess
 import sys
 import traceback
-from datetime import datetime
 from functools import reduce
 from pathlib import Path
 
@@ -18,7 +17,7 @@ import winerror
 from pyopenvba._a1 import Area
 from pyopenvba.apps.excel import Range, _plain
 from pyopenvba.interpreter._objects import VBAObject
-from pyopenvba.interpreter._values import EMPTY, VBAArray, VBADate, VBAErrorValue
+from pyopenvba.interpreter._values import EMPTY, VBAArray, VBAErrorValue
 from win32com.server import policy, util
 from win32com.server.exception import COMException
 
@@ -35,21 +34,13 @@ class Office(Excel):
     def start(self):
         self.load_addin(addin_path())
 
-    def open(self, path):
+    def open(self, path, links=()):
         self.calculated = []
-        self.load(Path(path))
+        self.load(Path(path), links)
         self.idle()
 
     def new(self):
         self.add_workbook()
-
-    def put(self, rows, top=1, left=1):
-        for i, row in enumerate(rows, top):
-            for j, cell in enumerate(row, left):
-                if isinstance(cell, datetime):
-                    cell = VBADate.from_datetime(cell)
-                if cell is not None:
-                    self.sheet(1).sheet.vba_get("Cells", [i, j]).vba_set("Value", cell)
 
     def set(self, name, value):
         *owners, name = name.split(".")

@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
@@ -13,7 +13,10 @@ from xl_emh.planning.plan import Plan, make_plan
 from xl_emh.sheets import supplier
 from xl_emh.sheets.report import write_report
 from xl_emh.sheets.stores.pick_lists import write_allocation
+from xl_emh.sheets.trading.report import write_trade_report
+from xl_emh.tables.formats.sources import table_in
 from xl_emh.tables.read import read_inputs
+from xl_emh.trade.advice import advise
 
 _NOTES = "To check.txt"
 # A message box shows about 1,024 characters.
@@ -45,16 +48,33 @@ def write_files(kind: str, copy: str, parent: str, *picked: str) -> str:
 
 def _write_buy(book: Path, folder: Path) -> str:
     plan = make_plan(build(read_inputs(book)))
-    write_report(plan, folder / "Buy sheet.xlsx")
+    write_report(plan, folder / "Buy sheet.xlsx", history=table_in(book, "History"))
     try:
         notes = supplier.write_orders(plan, folder / "Supplier orders").notes
     except InputError as error:
         return f"There is a buy sheet, but no supplier order. {error.faults[0]}"
-    checks = ["", "Check before you send:", *(f"- {note}" for note in notes)] if notes else []
-    return "\n".join([_gist(plan), *checks])
+    return _with_checks(_gist(plan), "Check before you send:", notes)
 
 
-WRITERS: dict[str, Callable[..., str]] = {"buy": _write_buy, "pick lists": write_allocation}
+def _write_week(book: Path, folder: Path) -> str:
+    sales = {"actuals": table_in(book, "Actuals"), "history": table_in(book, "History")}
+    if sales["actuals"] is None:
+        raise InputError("there are no sales of this season yet. Paste them on In season.")
+    plan = make_plan(build(read_inputs(book)))
+    advice = advise(plan, sales["actuals"])
+    write_trade_report(plan, advice, sales, folder / "Monday and WSSI.xlsx", [book])
+    return _with_checks(advice.verdict, "Check before you act:", advice.notes)
+
+
+WRITERS: dict[str, Callable[..., str]] = {
+    "buy": _write_buy,
+    "Monday": _write_week,
+    "pick lists": write_allocation,
+}
+
+
+def _with_checks(gist: str, heading: str, notes: Sequence[str]) -> str:
+    return "\n".join([gist, "", heading, *(f"- {note}" for note in notes)]) if notes else gist
 
 
 def _for_a_message_box(said: str, folder: Path) -> str:

@@ -12,6 +12,10 @@ Public Sub XlEmhWriteBuy(Optional control As Variant)
     ThisWorkbook.WriteFiles bridge, "buy", Array()
 End Sub
 
+Public Sub XlEmhWriteMonday(Optional control As Variant)
+    ThisWorkbook.WriteFiles bridge, "Monday", Array()
+End Sub
+
 Public Sub XlEmhWritePickLists(Optional control As Variant)
     ThisWorkbook.WriteFiles bridge, "pick lists", Array()
 End Sub

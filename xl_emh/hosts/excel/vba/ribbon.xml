@@ -6,6 +6,9 @@
           <button id="xlEmhWriteBuy" label="Write buy sheet and orders" size="large"
             imageMso="FileSaveAs" onAction="XlEmhWriteBuy"
             supertip="Writes the plan and each supplier's order as files that open without xl-emh."/>
+          <button id="xlEmhWriteMonday" label="Write Monday page and WSSI" size="large"
+            imageMso="ChartInsert" onAction="XlEmhWriteMonday"
+            supertip="Writes this week's trading, from the sales on In season, as a file that opens without xl-emh."/>
           <button id="xlEmhWritePickLists" label="Write pick lists" size="large"
             imageMso="TableInsert" onAction="XlEmhWritePickLists"
             supertip="Writes what to send to each store, from the sales and stock on the Stores tab."/>
