@@ -1,4 +1,5 @@
 import functools
+import importlib.util
 import io
 import os
 import shutil
@@ -27,6 +28,14 @@ def lacking():
 def need(lacking):
     """Finds a program."""
     return lambda program: shutil.which(program) or lacking(f"{program} is not installed")
+
+
+@pytest.fixture(scope="session")
+def spilling(lacking):
+    """Opens a workbook in a spreadsheet engine with true spills."""
+    if importlib.util.find_spec("formualizer") is None:
+        lacking("formualizer is not installed; it is in the extra named spills")
+    return importlib.import_module("tests.hosts.spills.engine").Book
 
 
 @pytest.fixture(scope="session")
