@@ -9,7 +9,6 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from scipy.stats import nbinom
 
 import xl_emh
@@ -22,8 +21,6 @@ from xl_emh.tables.read import read_inputs
 
 TEMPLATE = {name: value for name, value in examples.knitwear()["settings"][1:] if name != "budget"}
 CUT = 0.7
-# A repeat is placed after one week and lands after another, at this share more.
-READ, LANDS, DEARER = 3, 6, 0.1
 VOLUMES = (0, 50, 150, 500, 1500, np.inf)
 
 
@@ -41,7 +38,7 @@ def after_a_fit(every: list[Season]) -> None:
         gain = season.points(known) - season.points(season.line.units)
         gains.setdefault("the fitted units, against the 13-week mean", []).append(gain)
         real = season.weekly.sum(axis=1)
-        ranges.append([known, error, _inside(real, known, error), _inside(real, found, error)])
+        ranges.append([known, error, inside(real, known, error), inside(real, found, error)])
     _print_gains("After a fit", gains)
     units, *figures = np.concatenate(ranges, axis=1)
     bands = {
@@ -80,70 +77,6 @@ def from_her_forecast(every: list[Season]) -> None:
         )
 
 
-def with_a_repeat(every: list[Season]) -> None:
-    gains, misses = {}, {}
-    for season in every:
-        line, seen = season.line, season.weekly[:, :READ]
-        weeks = {"week": range(1, WEEKS + 1), "share": season.phasing}
-        option = {"repeat_weeks": LANDS - READ, "repeat_cost": (1 + DEARER) * line.cost}
-        fitted = xl_emh.fit(season.history, line, season_length=WEEKS, holdout=0).products
-        early, forecast = season.phasing[:READ].sum(), line.units.to_numpy()
-        rest = {"the forecast": forecast, "the run rate": seen.sum(axis=1) / early}
-        rest["an even blend"] = sum(rest.values()) / 2
-        rest = {name: (1 - early) * units for name, units in rest.items()}
-        for name, table, budget in (
-            ("ours", line, None),
-            ("ours, with fitted errors", line.assign(forecast_error=fitted.forecast_error), None),
-            ("ours, within her spend", line, season.spend),
-        ):
-            once = season.points(xl_emh.solve(table, budget=budget, **TEMPLATE).lines.order)
-            plan = xl_emh.solve(table.assign(**option), weeks=weeks, budget=budget, **TEMPLATE)
-            first = plan.lines.order.to_numpy()
-            advice = xl_emh.trade(plan, _first_weeks(season, first))
-            gain = season.points(first, advice.repeat.to_numpy(), LANDS, DEARER) - once
-            gains.setdefault(name, []).append(gain)
-            if name == "ours":
-                rest["our reforecast"] = advice.remaining.to_numpy()
-                top_up = (seen.sum(axis=1) + rest["an even blend"] - forecast).clip(0)
-                gain = season.points(forecast, top_up, LANDS, DEARER) - once
-                gains.setdefault("her forecast, topped up to an even blend", []).append(gain)
-        real = season.weekly[:, READ:].sum(axis=1)
-        for name, units in rest.items():
-            misses.setdefault(name, []).append(np.abs(units - real).sum() / real.sum())
-    _print_gains("A first order and a repeat, against our one order", gains)
-    print_table(
-        f"Units missed over units sold after week {READ}",
-        ["from", "error"],
-        ([name, f"{np.mean(each):.1%}"] for name, each in misses.items()),
-    )
-    print(f"\n{READ} weeks reveal {_revealed(every):.0%} of the variance of the season's miss.")
-
-
-def _first_weeks(season: Season, order: np.ndarray) -> pd.DataFrame:
-    """What her tills would show: no more than she had."""
-    sold = np.minimum(season.weekly[:, :READ].cumsum(axis=1), order[:, None])
-    product, week = np.indices(sold.shape).reshape(2, -1)
-    table = season.line[["product", "price"]].iloc[product]
-    units = np.diff(sold, prepend=0).ravel()
-    return table.assign(period=week + 1, units=units, stock=(order[:, None] - sold).ravel())
-
-
-def _revealed(every: list[Season]) -> float:
-    """R² of the season's relative miss on the read's, with products weighted by takings."""
-    early, whole, weight = np.concatenate(
-        [
-            [
-                each.weekly[:, :READ].sum(axis=1) / each.phasing[:READ].sum() / each.line.units - 1,
-                each.weekly.sum(axis=1) / each.line.units - 1,
-                each.line.price * each.line.units,
-            ]
-            for each in every
-        ],
-        axis=1,
-    )
-    return float((weight @ (early * whole)) ** 2 / (weight @ early**2) / (weight @ whole**2))
-
-
 def _buys(season: Season, budget: float) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     """Ours, then the rivals: a newsvendor for each product, and the best margins first."""
     line = season.line
@@ -169,7 +102,7 @@ def _with_switching(season: Season, carry: np.ndarray) -> np.ndarray:
     return mean_demand(build(read_inputs(real)).problem.line, carry, real.price.to_numpy())
 
 
-def _inside(real, units, error):
+def inside(real, units, error):
     low, high = nbinom.ppf([[0.05], [0.95]], error**-2, 1 / (1 + error**2 * units))
     return (low <= real) & (real <= high)
 
@@ -193,7 +126,7 @@ def _signed(*points: float) -> list[str]:
     return [f"{each:+.1f}" for each in points]
 
 
-PARTS = {"fit": after_a_fit, "forecast": from_her_forecast, "repeat": with_a_repeat}
+PARTS = {"fit": after_a_fit, "forecast": from_her_forecast}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks.backtest", description=__doc__)

@@ -1,5 +1,6 @@
 """The fit to sales history: its speed, and its honesty on invented histories with a known truth."""
 
+import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 import xl_emh
+from benchmarks.backtest import inside
 from benchmarks.timing import best_time, duration, print_table
 from tests.histories import World
+from tests.ranges import Shop
 
 CHAIN = World(
     nests=8, per_nest=15, stores=20, units=8, noise=0.4, taste=0.2, promoted=0.1, stock=2.5
@@ -41,16 +44,80 @@ FUTURES = {
     "30% noise, drift of 4% a week": replace(STEADY, noise=0.3, drift=0.04),
 }
 
+# No default was chosen on these seeds.
+RANGES = range(200, 220)
+SHOP = Shop(stock=1.4, sale_weeks=4)
+SHOPS = {
+    "columns that tell": SHOP,
+    "the same, with 24 styles": replace(SHOP, styles=24),
+    "columns that tell a little": replace(SHOP, telling=0.5, own=0.55),
+    "columns that mean nothing": replace(SHOP, telling=0),
+    "the same, with 24 styles and random twins": replace(SHOP, telling=0, styles=24, twins=0),
+    "good twins": replace(SHOP, twins=0.6),
+}
+PROMOTER = Shop(styles=24, continuing=1, promoted=0.35)
+PROMOTERS = {
+    "the whole range, a third of weeks": replace(PROMOTER, together="line"),
+    "a group at a time, then a sale": replace(PROMOTER, together="group", sale_weeks=4),
+    "single products, not flagged": replace(PROMOTER, flagged=False),
+    "single products, half from neighbours": replace(PROMOTER, taken=0.5),
+}
+
 
 def main() -> None:
+    for part in PARTS.values():
+        part()
+
+
+def new_products() -> None:
+    header = ["range", "this fit", "the group's mean", "units / true", "in the 5% to 95% range"]
+    print_table(f"New products' units missed, in {len(RANGES)} ranges", header, _new_products())
+
+
+def promotions() -> None:
+    header = ["promotions", "units under the calendar", "worst", "full-price units", "lift"]
+    print_table(f"Fitted over true, in {len(RANGES)} histories", header, _promotions())
+
+
+def speed() -> None:
     header = ["history", "rows", "fit", "against the first", "pandas means", "fit / pandas"]
     print_table("Fit from a CSV file, with reading and hold-out", header, _speed())
+
+
+def honesty() -> None:
     header = ["history", "mu2/mu1 (true 0.6)", "k (true 3)", "units / true", "measured"]
     header += ["stay_in_nest", "walk_away", "units_lost_at_10pct"]
     title = f"Mean estimates, and how often a 95% interval holds the truth, in {RUNS} histories"
     print_table(title, header, _coverage())
     header = ["history", "one week's error", "season's error, stated", "season's error, seen"]
     print_table(f"Forecast error for {AHEAD} weeks from {PAST}", header, _forecast_errors())
+
+
+def _new_products() -> Iterator[list[object]]:
+    for name, shop in SHOPS.items():
+        scores = []
+        for years in map(shop.years, RANGES):
+            found = xl_emh.fit(years.history, years.listed, season_length=20, holdout=0).products
+            units, truth, new = found.units.to_numpy(), years.truth, years.new
+            held = inside(truth, units, found.forecast_error.to_numpy())[new].mean()
+            total = units[new].sum() / truth[new].sum()
+            scores.append([years.miss(units), years.miss(years.group_mean), total, held])
+        yield [name, *(f"{score:.1%}" for score in np.mean(scores, axis=0))]
+
+
+def _promotions() -> Iterator[list[object]]:
+    for name, shop in PROMOTERS.items():
+        scores = []
+        for years in map(shop.years, RANGES):
+            found = xl_emh.fit(years.history, years.listed, season_length=20, holdout=0)
+            products = found.products.assign(carry="must")
+            plan = xl_emh.solve(products, nests=found.nests, weeks=found.weeks, **found.settings)
+            promoted = plan.lines.demand.sum() / years.last_demand
+            lift = found.nests.markdown_lift.to_numpy() / 0.7**-years.elasticity
+            scores.append([promoted, products.units.sum() / years.last_base, lift.mean()])
+        promoted, plain, lift = np.transpose(scores)
+        worst = promoted[np.abs(promoted - 1).argmax()]
+        yield [name, *(f"{x:.3f}" for x in (promoted.mean(), worst, plain.mean(), lift.mean()))]
 
 
 def _speed() -> Iterator[list[object]]:
@@ -89,3 +156,10 @@ def _forecast_errors() -> Iterator[list[object]]:
     for name, world in FUTURES.items():
         squares = [world.history(seed).squared_errors(AHEAD) for seed in range(SEASONS)]
         yield [name, *(f"{error:.1%}" for error in np.mean(squares, axis=0) ** 0.5)]
+
+
+PARTS = {"new": new_products, "promotions": promotions, "speed": speed, "honesty": honesty}
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

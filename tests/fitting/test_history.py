@@ -117,8 +117,8 @@ def test_without_customer_counts_walk_away_is_assumed_and_nesting_still_measured
 def test_the_holdout_rewards_nesting_only_where_there_is_some():
     nested = World(gamma=0.3, units=400).history(0).learned(held_out=10).holdout
     assert nested.model < 0.7 * nested.logit < 0.7 * nested.mean
-    assert nested.nesting_helps
-    assert not World(gamma=1, units=400).history(0).learned(held_out=10).holdout.nesting_helps
+    plain = World(gamma=1, units=400).history(0).learned(held_out=10).holdout
+    assert plain.model == pytest.approx(plain.logit, rel=0.02)
 
 
 def test_the_holdouts_mean_baseline_is_each_products_mean_scaled_to_the_period():

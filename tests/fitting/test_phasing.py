@@ -39,7 +39,7 @@ def test_each_drop_gets_its_full_price_demand(marked):
         drop = first == FIRST
         assert result.products.units[drop].sum() == pytest.approx(truth[drop].sum(), rel=0.03)
     assert result.settings["season_length"] == WEEKS
-    assert "the last 5 periods are taken as the sale" in " ".join(result.warnings)
+    assert "the last 5 periods are taken as the sale" in " ".join(result.summary)
 
 
 def test_each_nests_phasing_is_estimated_without_the_promotion():

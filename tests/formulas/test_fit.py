@@ -2,7 +2,9 @@ import pytest
 
 import xl_emh
 from tests.histories import World
+from tests.ranges import Shop
 from xl_emh.formulas import call
+from xl_emh.tables.read import read_inputs
 
 TABLE = World(stores=2).history(0).table()
 HISTORY = [list(TABLE.columns), *TABLE.to_numpy(dtype=object).tolist()]
@@ -54,3 +56,61 @@ def test_the_fitted_part_drives_a_plan_from_her_own_products():
     demand = call("EMH_SOLVE", products, fitted, None, [["walk_away", 0.99]], "demand")
     assert [row[2] for row in beside] == ["your_units", *[10] * 12]
     assert [row[0] for row in demand[1:]] == pytest.approx([row[3] for row in beside[1:]])
+
+
+YEARS = Shop(styles=18, promoted=0.2, together="line").years(0)
+SEASON = [["season_length", 20], ["holdout", 0]]
+
+
+def rows(table):
+    return [list(table.columns), *table.astype(object).where(table.notna(), None).values.tolist()]
+
+
+def second_range(part, listed=YEARS.listed, promotions=None, weeks=None, history=YEARS.history):
+    """What a plan reads when this part of the fit is its second range."""
+    fitted = call("NL_FIT", rows(history), rows(listed), SEASON, part, None, weeks, promotions)
+    return read_inputs(rows(listed), fitted if fitted[0][0] else None, weeks, SEASON[:1])
+
+
+def test_a_list_with_no_units_takes_its_phasing_promotions_and_lift_from_the_fit():
+    result, inputs = xl_emh.fit(YEARS.history, YEARS.listed, **dict(SEASON)), second_range("gaps")
+    assert inputs.numbers["units"] == pytest.approx(result.products.units)
+    assert inputs.weeks.ravel() == pytest.approx(result.weeks.share, abs=1e-4)
+    assert inputs.discounts.ravel() == pytest.approx(result.weeks.discount)
+    assert inputs.by_nest("markdown_lift") == pytest.approx(result.nests.markdown_lift)
+    assert inputs.setting("weekly_scatter") == pytest.approx(YEARS.shop.scatter, abs=0.04)
+    assert second_range("gaps", promotions="No").discounts is None
+    hers = second_range("gaps", weeks=[["week", "discount"], [2, 0.1]])
+    assert hers.discounts.sum(axis=0) == pytest.approx([0, 0.6, *[0] * 18])
+    assert hers.weeks == pytest.approx(inputs.weeks)
+
+
+def test_gaps_leave_her_units_and_weeks_alone_where_the_whole_plan_replaces_them():
+    listed = YEARS.listed.assign(units=[None, *[500] * (len(YEARS.listed) - 1)])
+    gaps, whole = second_range("gaps", listed), second_range("plan", listed)
+    assert gaps.numbers["units"][0] > 0
+    assert (gaps.numbers["units"][1:] == 500).all()
+    assert gaps.weeks is gaps.discounts is None
+    assert ((whole.numbers["units"] == 500) == YEARS.new).all()
+    assert whole.discounts.any()
+
+
+def test_a_faulty_history_does_not_stop_a_plan_that_needs_nothing_from_it():
+    faulty = YEARS.history.assign(Price="tbc")
+    inputs = second_range("gaps", YEARS.listed.assign(units=500), history=faulty)
+    assert (inputs.numbers["units"] == 500).all()
+
+
+def test_weeks_that_a_workbook_has_no_room_for_take_the_lines_average(monkeypatch):
+    whole = second_range("plan")
+    monkeypatch.setattr("xl_emh.formulas.fit.MOST_WEEK_ROWS", 70)
+    cut = second_range("plan")
+    assert cut.weeks[:2] == pytest.approx(whole.weeks[:2])
+    assert cut.weeks[-1] == pytest.approx(whole.weeks.mean(axis=0), abs=1e-4)
+
+
+def test_the_released_parts_keep_their_columns():
+    asked = (rows(YEARS.history), rows(YEARS.listed), SEASON)
+    assert call("NL_FIT", *asked, "weeks")[0] == ["nest", "week", "share"]
+    assert call("NL_FIT", *asked, "fitted")[0] == ["product", "fitted_units", "fitted_error"]
+    assert call("NL_FIT", *asked, "calendar")[0] == ["nest", "week", "share", "discount"]

@@ -29,7 +29,7 @@ def units(result):
 
 
 def said(result, words):
-    return any(words in warning for warning in result.warnings)
+    return any(words in sentence for sentence in [*result.warnings, *result.summary])
 
 
 def figure(result, name):
@@ -124,9 +124,9 @@ def test_her_answers_stand_in_only_where_the_history_is_silent():
     silent = World(absent=0, price_moves=0, counts=False).history(0).table()
     result = fitted(silent, **hers)
     assert {name: result.settings[name] for name in ANSWERS} == hers
-    assert [figure(result, name).source for name in ANSWERS] == ["your answer"] * 3
+    assert [figure(result, name).source for name in ANSWERS] == ["Settings"] * 3
     assert [fitted(silent).settings[name] for name in ANSWERS] == [None, 0.8, None]
-    assert said(fitted(**hers), "Your units_lost_at_10pct of 25% was replaced")
+    assert said(fitted(**hers), 'rise 10%" is 25% in Settings, but the history gives')
 
 
 @pytest.mark.parametrize(
@@ -136,8 +136,7 @@ def test_her_answers_stand_in_only_where_the_history_is_silent():
         ({"counts": False}, "no customer counts"),
         ({"nests": 8, "per_nest": 1}, "one product to a group"),
         ({"nests": 1}, "all its products are in one group"),
-        ({"gamma": 1.5}, "cannot be above 1"),
-        ({"gamma": 1.0}, "The groups add nothing"),
+        ({"gamma": 1.5}, "did not move as substitutes"),
         ({"k": -2}, "higher at higher prices"),
         ({"outside": 0.98}, "whole store's footfall"),
         ({"stock": 0.6}, "ran out in most periods"),
@@ -207,10 +206,11 @@ def test_a_closed_store_is_left_out_and_a_new_one_counts_in_full():
 @pytest.mark.parametrize(
     ("products", "overrides", "message"),
     [
-        ({"product": ["P1", "P111"]}, {}, r"row 3 \(P111\): product is not in.*mean \"P11\""),
+        ({"product": ["P1", "P111"]}, {}, r"row 3 \(P111\): Price is blank, and the history"),
+        ({"product": ["A"], "like": ["P2, P111"]}, {}, r'is "P111", which has no.*mean "P11"'),
         ({"product": ["P1", "A"], "like": ["", "B"]}, {}, r'like is "B", which has no sales'),
         ({"product": ["A", "B"], "like": ["B", "A"]}, {}, "which has no sales"),
-        ({"product": ["P1", "A"], "units": [5, 5]}, {}, r"\(A\): price is blank"),
+        ({"product": ["P1", "A"], "units": [5, 5]}, {}, r"\(A\): Price is blank"),
         ({"product": ["A"], "units": [5], "price": [5]}, {}, "no product is in the history"),
         ({"product": ["P1"], "price": [4000]}, {}, "one currency"),
         (None, {"holdout": 51}, "Type at most 50"),
@@ -311,6 +311,8 @@ def test_the_comparison_has_her_units_beside_the_fitted_ones():
     table = result.comparison
     assert table.your_units.tolist() == [500, 0, 70]
     assert table.change[0] == pytest.approx(units(result).P1 / 500 - 1)
-    assert table.note.tolist() == ["", "like P2", "no history: yours kept"]
+    assert table.note[[0, 2]].tolist() == ["Its own sales", "Your own number"]
+    assert table.note[1].startswith("N0")
+    assert "like P2" in table.note[1]
     assert np.isnan(table.fitted_units[2])
     assert "against your 570" in result.summary[1]

@@ -12,11 +12,14 @@ from xl_emh.model.line import Array, Flags, Index
 BELIEVABLE_PRICES = (0.1, 4.0)
 # The share of the rows that a closing sale marks down, at least. Continuity lines often stay out.
 _CLOSING_SALE = 0.3
+# It must stand this far above what as many periods of the season usually had marked down.
+_BEYOND_PROMOTIONS = 0.25
 # A freak row is past all three: times its expected units, standard deviations above them, and
 # times the periods next to it. The last spares a product's own peak season.
 _TIMES_EXPECTED, _DEVIATIONS, _TIMES_NEIGHBOURS = 4.0, 6.0, 3.0
-_PROMOTED_TIMES = 3.0  # how much further a promotion or a price cut may go
+_PROMOTED_TIMES = 3.0  # how much further a price cut may go. A flagged promotion has no limit
 _FEWEST_ROWS = 4
+STEADY_UNITS = 5  # a product that never sells fewer does not sell none by chance
 _SUSPECT_SHARE = 0.005  # of the rows, left out when the noise is measured
 
 
@@ -24,19 +27,23 @@ _SUSPECT_SHARE = 0.005  # of the rows, left out when the noise is measured
 class Cleaned:
     """`odd_prices` and `freaks` are rows of the sales as given, the second with the worst first.
 
-    `closing_sale` holds the periods that were left out.
+    `as_sold` has the units of `sales` before any was capped, and `sale` the rows that were left
+    out as the closing sale.
     """
 
     sales: Sales
+    as_sold: Array
     usual_price: Array
     odd_prices: Index
     freaks: Index
     believed: Array  # the units that each freak row counts as
-    closing_sale: range
+    sale: Sales
 
 
-def cleaned(sales: Sales, products: int) -> Cleaned:
-    end, opens = int(sales.period.max()) + 1, _sale_opens(sales, products)
+def cleaned(sales: Sales, products: int, season: int | None = None) -> Cleaned:
+    """`season` is her periods at full price, if she gave them."""
+    end = int(sales.period.max()) + 1
+    opens = _sale_opens(sales, products, season)
     in_sale = sales.period >= opens
     usual = usual_prices(replace(sales, promotion=sales.promotion | in_sale), products)
     dearness = sales.price / usual[sales.product]
@@ -48,43 +55,82 @@ def cleaned(sales: Sales, products: int) -> Cleaned:
         # A product that sold only in the sale can be measured only against the others there.
         opens = end
     rows = np.flatnonzero(sales.period < opens)
+    sale = sales.where(sales.period >= opens)
     sales = sales.where(rows)
-    units = _believed(sales, sales.promotion | (dearness[rows] <= MARKED_DOWN), products)
+    units = _believed(sales, dearness[rows] <= MARKED_DOWN, products)
     freaks = np.flatnonzero(units < sales.units)
     freaks = freaks[np.argsort((units - sales.units)[freaks], kind="stable")]
     return Cleaned(
         replace(sales, units=units),
+        sales.units,
         usual,
         np.flatnonzero(odd),
         rows[freaks],
         units[freaks],
-        range(opens, end),
+        sale,
     )
 
 
-def _sale_opens(sales: Sales, products: int) -> int:
+def before_launch(sales: Sales, products: int) -> Flags:
+    """The rows of 0 with which a grid of weeks opens, for a product that then sold steadily."""
+    periods = int(sales.period.max()) + 1
+    units = totals(sales.product * periods + sales.period, sales.units, products * periods)
+    units = units.reshape(products, periods)
+    launch = (units > 0).argmax(axis=1)
+    opening = np.minimum(launch[:, None] + np.arange(_FEWEST_ROWS), periods - 1)
+    steady = np.take_along_axis(units, opening, axis=1).min(axis=1) >= STEADY_UNITS
+    # Where nothing sold, it is the season that had not begun.
+    trading = units.any(axis=0)[sales.period]
+    return steady[sales.product] & (sales.period < launch[sales.product]) & trading
+
+
+def _sale_opens(sales: Sales, products: int, season: int | None) -> int:
     """The first period of the closing sale, in which prices fall and never come back."""
     product, period = sales.product, sales.period
     end = int(period.max()) + 1
     middle = ratio(totals(product, period.astype(float)), np.bincount(product).astype(float))
     ticket = usual_prices(sales.where(period <= middle[product]), products)
-    last_at_ticket = np.full(products, -1)
-    at_ticket = (sales.price > MARKED_DOWN * ticket[product]) & ~sales.promotion
-    np.maximum.at(last_at_ticket, product[at_ticket], period[at_ticket])
-    cleared = (period > last_at_ticket[product]).astype(float)
-    share = ratio(totals(period, cleared), np.bincount(period).astype(float))
-    opens = int(np.flatnonzero(share < _CLOSING_SALE).max(initial=0)) + 1
-    by_chance = opens == end - 1 and share[-1] <= 0.5
+    # A row with nothing to sell carries an old price.
+    offered = ~sales.sold_out | (sales.units > 0)
+    at_ticket = (sales.price > MARKED_DOWN * ticket[product]) & ~sales.promotion & offered
+    on_sale, full_price = np.zeros((2, products, end), bool)
+    on_sale[product[offered], period[offered]] = True
+    full_price[product[at_ticket], period[at_ticket]] = True
+    so_far = np.pad(full_price.cumsum(axis=1), ((0, 0), (1, 0)))
+
+    def cleared(first: int, stop: int) -> float:
+        """The share of the products on sale in `first` that are not at the ticket before `stop`."""
+        never = so_far[:, stop] == so_far[:, first]
+        return float(never[on_sale[:, first]].sum() / max(on_sale[:, first].sum(), 1))
+
+    def beyond_promotions(opens: int) -> bool:
+        length = end - opens
+        earlier = [cleared(first, first + length) for first in range(max(opens - length, 0))]
+        usual = float(np.mean(earlier or [0]))
+        return cleared(opens, end) >= max(_CLOSING_SALE, usual + _BEYOND_PROMOTIONS)
+
+    opens = end
+    while opens > 1 and (
+        cleared(opens - 1, end) >= _CLOSING_SALE or not on_sale[:, opens - 1].any()
+    ):
+        opens -= 1
+    # Promotions may run up to the sale, or to the end of a season that had none.
+    while opens < end and not beyond_promotions(opens):
+        opens += 1
+    promoted = [cleared(first, first + 1) >= _CLOSING_SALE for first in range(opens - 1)]
+    if season and opens < season <= min(opens + sum(promoted), end):
+        opens = season
+    by_chance = opens == end - 1 and cleared(opens, end) <= 0.5
     return end if by_chance or opens < max(end / 3, 2) else opens
 
 
-def _believed(sales: Sales, pushed: Flags, products: int) -> Array:
+def _believed(sales: Sales, cut: Flags, products: int) -> Array:
     """The units of each row. The further a row is past belief, the less of it is kept."""
     cell = np.unique(sales.store * products + sales.product, return_inverse=True)[1]
     market = sales.period * (int(sales.store.max()) + 1) + sales.store
     in_time = np.argsort(cell * (int(sales.period.max()) + 1) + sales.period)
     follows = np.diff(cell[in_time]) == 0
-    judged = np.bincount(cell)[cell] >= _FEWEST_ROWS
+    judged = (np.bincount(cell)[cell] >= _FEWEST_ROWS) & ~sales.promotion
     units = sales.units
     # Each round sees past the freaks that the last one found.
     for _ in range(3):
@@ -95,7 +141,7 @@ def _believed(sales: Sales, pushed: Flags, products: int) -> Array:
             np.append(standing[1:] * follows, 0), np.append(0, standing[:-1] * follows)
         )
         limit = expected * np.maximum(_TIMES_EXPECTED, _TIMES_NEIGHBOURS * beside)
-        limit[pushed] *= _PROMOTED_TIMES
+        limit[cut] *= _PROMOTED_TIMES
         if not (suspect := judged & (sales.units > limit)).any():
             return sales.units
         noise = _noise(units, expected, suspect, market, cell)

@@ -21,6 +21,7 @@ MOST_ERROR = 1.1
 # when those others are judged.
 _MOST_PULL = 3.0
 _OWN_NOISE, _HALF_TRUSTED = 0.7, 10  # how far its own scatter counts, and the periods for half that
+_FEWEST_ROWS = 4
 _FURTHEST_MISS = 3.0  # standard deviations, in the measure of drift
 
 
@@ -38,9 +39,7 @@ def forecast_error(
     """`from_slopes` is the relative variance that the errors of the slopes give the `units`."""
     panel, source = fit.panel, offer.source
     # Added over stores, so that a shock that hits a product everywhere does not cancel.
-    mean, sold, doubt = map(
-        panel.by_product_and_period, (fit.mean, fit.demand.units, fit.demand.doubt)
-    )
+    mean, sold, doubt = map(panel.by_product_and_period, _at_full_price(fit))
     level, on_offer = mean.sum(axis=1), mean > 1e-6
     seen = np.maximum(on_offer.sum(axis=1), 1)
     usual, dispersion, slope = _dispersion(mean, sold, doubt, seen)
@@ -68,6 +67,17 @@ def forecast_error(
     season = np.sqrt(ahead + (unsure + wander)[source] + shared + from_slopes)
     extra = (dispersion - 1) @ seen / level.sum()
     return ForecastError(np.minimum(season, MOST_ERROR), float(extra**0.5))
+
+
+def _at_full_price(fit: Estimate) -> tuple[Array, Array, Array]:
+    """Each row's mean, demand and doubt. A promoted row is 0, if its product has enough others."""
+    panel = fit.panel
+    plain = ~panel.promoted
+    plain |= (panel.by_product(plain.astype(float)) < _FEWEST_ROWS)[panel.sales.product]
+    # A coat that sells in November, as coats do, has neither scattered nor drifted.
+    mean, units = fit.mean * fit.nest_seasons.by_row(panel) * plain, fit.demand.units * plain
+    mean *= ratio(panel.by_market(units), panel.by_market(mean))[panel.market]
+    return mean, units, fit.demand.doubt * plain
 
 
 def _dispersion(mean: Array, sold: Array, doubt: Array, seen: Index) -> tuple[Array, Array, float]:

@@ -4,13 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xl_emh.fitting.cleaning import Cleaned
 from xl_emh.fitting.estimate import Estimate, plain_logit
 from xl_emh.fitting.evidence import Evidence, Verdict, weigh
 from xl_emh.fitting.forecast_error import forecast_error
 from xl_emh.fitting.holdout import Holdout, holdout
 from xl_emh.fitting.judgement import FALLBACK_UNITS_LOST, neutral_elasticity, units_per_choice
 from xl_emh.fitting.likelihood import GAMMA, PRICE, Parameters
+from xl_emh.fitting.newcomers import Described, Forecast, forecast
 from xl_emh.fitting.panel import Panel, ratio, totals
+from xl_emh.fitting.promotions import Promotions, Sale, closing_sale, promotions
 from xl_emh.fitting.season import Offer, Season
 from xl_emh.fitting.shares import Shares, sensitivity, units_lost
 from xl_emh.fitting.substitution import (
@@ -20,7 +23,7 @@ from xl_emh.fitting.substitution import (
     completed,
 )
 from xl_emh.fitting.uncertainty import Interval
-from xl_emh.model.line import Array, Line
+from xl_emh.model.line import Array, Flags, Line
 
 ANSWERS = ("stay_in_nest", "walk_away", "units_lost_at_10pct")
 # Below this share of non-buyers the counts are of buyers or baskets, not of shoppers.
@@ -34,7 +37,9 @@ _MOST_CROWDING = 20.0
 class Brief:
     """What the planner brings: her range, with its nests and costs in `line`, and her answers.
 
-    `own_units` is NaN for the products of `offer`, which are fitted, in the same order.
+    `own_units` is NaN for the products of `offer`, which are fitted, in the same order. The
+    `strangers` are new, in a nest that the history lacks: theirs is a multiple of their forecast.
+    `outside_seen` sets the level of the units, in place of the share that her answers imply.
     """
 
     line: Line
@@ -45,11 +50,21 @@ class Brief:
     stay_in_nest: float | None = None
     walk_away: float | None = None
     units_lost_at_10pct: float | None = None
+    described: Described | None = None
+    strangers: Flags | bool = False
+    outside_seen: float | None = None
 
     def units(self, season: Season, outside: float) -> Array:
         units = self.own_units.copy()
-        units[np.isnan(units)] = season.units(outside)
+        units[np.isnan(units)] = season.units(self.outside_seen or outside)
         return units
+
+    def with_levels(self, listed: Array, past: Array) -> "Brief":
+        """Each product of the offer sells its own level, where it had that of its source."""
+        times = ratio(listed[np.isnan(self.own_units)], past[self.offer.source])
+        offer = replace(self.offer, uplift=self.offer.uplift * np.maximum(times, 1e-9))
+        own_units = self.own_units * np.where(self.strangers, listed, 1)
+        return replace(self, offer=offer, own_units=own_units)
 
     def crowded(self, units: Array) -> "Brief":
         """Products that keep her own units take from the fitted ones, as more of their nest."""
@@ -99,15 +114,29 @@ class Learned:
     phasing: Array
     overruled: float | None
     holdout: Holdout | None
+    forecast: Forecast | None
+    promotions: Promotions | None
+    sale: Sale | None
 
 
-def learn(panel: Panel, brief: Brief, held_out: int = 0) -> Learned:
+def learn(panel: Panel, brief: Brief, held_out: int = 0, clean: Cleaned | None = None) -> Learned:
+    """`clean` is where the panel's sales came from, if any were capped or left out."""
     logit = plain_logit(panel)
     odds = Season(logit, logit.parameters, brief.offer).outside_odds()
     counted = odds is not None and odds[0] > LEAST_OUTSIDE / (1 - LEAST_OUTSIDE)
     assumed = _read(logit, logit.parameters, brief, _Known(False, counted, False))
     evidence = weigh(logit, assumed.moves.gamma, assumed.k)
     fit, known = evidence.fit, _Known(evidence.nesting.measured, counted, evidence.price.measured)
+    reading = _read(fit, fit.parameters, brief, known)
+    outside = reading.moves.outside
+    if not counted:
+        outside = Season(fit, fit.parameters, _everything(panel, 1)).outside_seen(outside)
+        brief = replace(brief, outside_seen=outside)
+    found = None
+    if brief.described is not None:
+        levels = Season(fit, fit.parameters, _everything(panel, brief.offer.periods)).units(outside)
+        found = forecast(brief.described, levels, panel.on_sale.sum(axis=1))
+        brief = brief.with_levels(found.level, levels)
     reading = _read(fit, fit.parameters, brief, known)
     for _ in range(_CROWDING_ROUNDS if np.nansum(brief.own_units) else 0):
         brief = brief.crowded(reading.units)
@@ -126,12 +155,15 @@ def learn(panel: Panel, brief: Brief, held_out: int = 0) -> Learned:
         answers[ANSWERS[place]] = Interval(value, *ends).within(0, 1)
 
     season = Season(fit, fit.parameters, brief.offer)
-    traffic, _ = season.traffic(reading.moves.outside)
+    traffic, _ = season.traffic(outside)
     fitted = np.isnan(brief.own_units)
     from_slopes = evidence.errors.variance(gradient[len(ANSWERS) :][fitted])
     error = forecast_error(fit, brief.offer, reading.units[fitted], traffic, from_slopes)
     by_product = np.full(len(fitted), np.nan)
     by_product[fitted] = error.season
+    base, weeks = season.unpromoted(outside), brief.offer.periods
+    as_sold = panel.sales.units if clean is None else clean.as_sold[panel.rows]
+    slopes = assumed.moves.gamma, assumed.k
     return Learned(
         evidence=evidence,
         reading=reading,
@@ -141,10 +173,19 @@ def learn(panel: Panel, brief: Brief, held_out: int = 0) -> Learned:
         forecast_error=by_product,
         period_error=error.period,
         traffic=traffic,
-        phasing=season.weekly(reading.moves.outside)[1],
+        phasing=season.weekly(outside)[1],
         overruled=overruled,
-        holdout=holdout(panel, held_out, assumed.moves.gamma, assumed.k) if held_out else None,
+        holdout=holdout(panel, as_sold, held_out, *slopes) if held_out else None,
+        forecast=found,
+        promotions=promotions(panel, base, fit.demand.units, fit.dispersion, weeks),
+        sale=closing_sale(panel, base, clean.sale, fit.dispersion) if clean else None,
     )
+
+
+def _everything(panel: Panel, weeks: int) -> Offer:
+    """Every product of the history, all season and at its usual price."""
+    price = panel.catalogue.usual_price
+    return Offer(np.arange(len(price)), price, np.ones(len(price)), weeks)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """How well the fit, and two simpler rules, divide the sales of periods that they have not seen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,13 +19,15 @@ class Holdout:
     model: float
     logit: float
     mean: float
-    nesting_helps: bool
 
 
-def holdout(whole: Panel, periods: int, assumed_gamma: float, assumed_k: float) -> Holdout | None:
+def holdout(
+    whole: Panel, as_sold: Array, periods: int, assumed_gamma: float, assumed_k: float
+) -> Holdout | None:
     """Repeats the whole fit without the last periods. None if they leave nothing to compare.
 
-    Products that are new in those periods are left out, and so are rows that sold out.
+    It is scored on `as_sold`, the rows' units before any was capped. Products that are new in
+    those periods are left out, and so are rows that sold out.
     """
     sales, early = whole.sales, whole.period < whole.periods - periods
     known = np.bincount(sales.product[early], sales.units[early], whole.products) > 0
@@ -33,7 +35,7 @@ def holdout(whole: Panel, periods: int, assumed_gamma: float, assumed_k: float) 
     if not sales.units[late & ~sales.sold_out].any():
         return None
     past = Panel(sales.where(early), whole.catalogue, whole.stores)
-    future = Panel(sales.where(late), whole.catalogue, whole.stores)
+    future = Panel(replace(sales, units=as_sold).where(late), whole.catalogue, whole.stores)
     logit = plain_logit(past)
     model = weigh(logit, assumed_gamma, assumed_k).fit
     forecasts = _forecast(model, future), _forecast(logit, future), _means(past, future)
@@ -43,11 +45,8 @@ def holdout(whole: Panel, periods: int, assumed_gamma: float, assumed_k: float) 
     for forecast in forecasts:
         scale = ratio(future.by_market(units), future.by_market(forecast * counted))
         miss = np.abs(forecast * scale[future.market] - units) * counted
-        misses.append(future.by_period(miss) / units.sum())
-    gain = misses[1] - misses[0]
-    luck = gain.std() * len(gain) ** 0.5
-    nested, plain, mean = (float(miss.sum()) for miss in misses)
-    return Holdout(periods, nested, plain, mean, bool(gain.sum() > max(2 * luck, 0.001)))
+        misses.append(float(miss.sum() / units.sum()))
+    return Holdout(periods, *misses)
 
 
 def _forecast(fit: Estimate, future: Panel) -> Array:

@@ -56,10 +56,22 @@ def choices(panel: Panel, parameters: Parameters) -> Choices:
     return choices_given(panel, parameters.slopes, appeal[panel.cell_product] + taste, shelf)
 
 
+def choices_unpromoted(panel: Panel, parameters: Parameters) -> Choices:
+    """How each market would have divided, had nothing been promoted."""
+    appeal, taste, shelf = split(panel, parameters.effects)
+    log_weight = (appeal[panel.cell_product] + taste)[panel.cell]
+    log_weight += parameters.slopes[PRICE] * panel.discount * ~panel.promoted
+    return _divided(panel, parameters.slopes, log_weight, shelf)
+
+
 def choices_given(panel: Panel, slopes: Array, cell_appeal: Array, shelf: Array) -> Choices:
     log_weight = cell_appeal[panel.cell]
     log_weight += slopes[PRICE] * panel.discount
     log_weight += slopes[PROMOTION] * panel.promotion
+    return _divided(panel, slopes, log_weight, shelf)
+
+
+def _divided(panel: Panel, slopes: Array, log_weight: Array, shelf: Array) -> Choices:
     of_nest, log_nest_weight = _softmax(log_weight, panel.group_start, panel.group)
     nest_share, log_attraction = _softmax(
         slopes[GAMMA] * log_nest_weight + shelf[panel.group_shelf],

@@ -11,6 +11,9 @@ import numpy as np
 from xl_emh.model.line import Array, Flags, Index
 
 MARKED_DOWN = 0.84  # of the usual price, or less
+# A cut that is not flagged is a promotion from this depth, if no price rose by as much.
+_LEAST_CUT = 0.075
+_CUT_FROM_TICKET = 0.86
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +43,10 @@ class Catalogue:
 
 
 def usual_prices(sales: Sales, products: int) -> Array:
-    """Each product's middle price outside promotions, or within them if it had no other."""
+    """Each product's middle price outside promotions, or within them if it had no other.
+
+    One that was cut more often than not takes the price of its dearest rows, short of the top.
+    """
     regular = ~sales.promotion
     never_regular = np.bincount(sales.product[regular], minlength=products) == 0
     counted = regular | never_regular[sales.product]
@@ -48,11 +54,17 @@ def usual_prices(sales: Sales, products: int) -> Array:
     by_price = np.argsort(price)
     order = by_price[np.argsort(product[by_price], kind="stable")]
     count = np.bincount(product, minlength=products)
-    return price[order[np.cumsum(count) - count + count // 2]]
+    start = np.cumsum(count) - count
+    middle = price[order[start + count // 2]]
+    high = price[order[start + np.maximum(count - 2 - count // 10, count // 2)]]
+    return np.where(middle <= _CUT_FROM_TICKET * high, high, middle)
 
 
 class Panel:
-    """Rows sorted by period, store, nest and product, so that every group is one run of rows."""
+    """Rows sorted by period, store, nest and product, so that every group is one run of rows.
+
+    `rows` gives each one's place in the sales as they came.
+    """
 
     def __init__(self, sales: Sales, catalogue: Catalogue, stores: int | None = None) -> None:
         self.catalogue = catalogue
@@ -63,7 +75,8 @@ class Panel:
         market = sales.period[rows] * self.stores + sales.store[rows]
         group = market * self.nests + catalogue.nest[sales.product[rows]]
         order = np.argsort(group * self.products + sales.product[rows], kind="stable")
-        self.sales = sales = sales.where(rows[order])
+        self.rows = rows[order]
+        self.sales = sales = sales.where(self.rows)
 
         self.group_start, self.group = _runs(group[order])
         self.market_start, self.market = _runs(market[order])
@@ -89,6 +102,9 @@ class Panel:
 
         self.discount = 1 - sales.price / catalogue.usual_price[sales.product]
         self.promotion = sales.promotion.astype(float)
+        rises = float(np.quantile(-self.discount, 0.98))
+        cut = np.clip(rises + 0.01, _LEAST_CUT, 1 - MARKED_DOWN)
+        self.promoted = sales.promotion | (self.discount >= cut)
         self.units_per_choice = catalogue.units_per_choice[sales.product]
 
     def by_group(self, values: Array) -> Array:
@@ -109,6 +125,15 @@ class Panel:
     def by_product_and_period(self, values: Array) -> Array:
         key = self.sales.product * self.periods + self.period
         return totals(key, values, self.products * self.periods).reshape(-1, self.periods)
+
+    def by_nest_and_period(self, values: Array) -> Array:
+        key = self.catalogue.nest[self.sales.product] * self.periods + self.period
+        return totals(key, values, self.nests * self.periods).reshape(-1, self.periods)
+
+    @property
+    def on_sale(self) -> Flags:
+        """By product and period."""
+        return self.by_product_and_period(np.ones(len(self.cell))) > 0
 
 
 def totals(index: Index, values: Array, size: int = 0) -> Array:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from xl_emh.fitting.panel import MARKED_DOWN, Panel, ratio, totals
+from xl_emh.fitting.panel import Panel, ratio, totals
 from xl_emh.model.line import Array, Flags
 
 # A history this near to the season's length is taken to be the same season, a year earlier.
 _SAME_SEASON = 0.25
 _NEIGHBOURS = np.array([0.5, 1.0, 0.5])
 _ROUNDS = 30
+_WHOLE_LINE = 0.75  # of a period's rows
+_FEWEST_PLAIN = 0.15  # of the periods, to stand in for the promoted ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,45 +25,62 @@ class NestSeasons:
 
     product: Array
     nest: Array  # by nest and period
+    differ: bool  # whether the nests have courses of their own
+
+    def by_row(self, panel: Panel) -> Array:
+        product = panel.sales.product
+        return self.product[product] * self.nest[panel.catalogue.nest[product], panel.period]
 
 
 def nest_seasons(panel: Panel, mean: Array, units: Array, dispersion: float) -> NestSeasons:
-    """All ones, unless a nest's misses clearly run on from one period to the next."""
+    """Only rows with no promotion count, so that a misjudged lift cannot move full-price demand.
+
+    A nest gets a course of its own only if its misses clearly run on from one period to the next.
+    """
+    whole_line = promoted_periods(panel)
+    plain = ~panel.promoted & ~whole_line[panel.period]
+    expected = panel.by_product_and_period(mean * plain)
+    sold = panel.by_product_and_period(units * plain)
     nest, shape = panel.catalogue.nest, (panel.nests, panel.periods)
-    expected, sold = panel.by_product_and_period(mean), panel.by_product_and_period(units)
     key = (nest[:, None] * panel.periods + np.arange(panel.periods)).ravel()
 
     def by_nest(values: Array) -> Array:
         return totals(key, values.ravel(), shape[0] * shape[1]).reshape(shape)
 
-    seasons = NestSeasons(np.ones(panel.products), np.ones(shape))
-    level = by_nest(expected)
+    def product_factors(course: Array) -> Array:
+        return (sold.sum(axis=1) + 1) / ((expected * course).sum(axis=1) + 1)
+
+    product, line = np.ones(panel.products), np.ones(panel.periods)
+    for _ in range(0 if plain.all() else _ROUNDS):
+        line = (sold.sum(axis=0) + dispersion) / (product @ expected + dispersion)
+        product = product_factors(line)
+    course = np.ones(shape)
+    level = by_nest(expected * product[:, None] * line)
     trust = level / (level + 100 * dispersion)
     miss = trust * ratio(by_nest(sold) - level, level)
     agreement = miss[:, 1:] * miss[:, :-1]
-    if not agreement.sum() > 3 * np.sqrt((agreement**2).sum()):
-        return seasons
-    prior = dispersion * (trust[:, 1:] * trust[:, :-1]).sum() / agreement.sum()
-    nearby = convolve1d(by_nest(sold), _NEIGHBOURS) + prior
-    for _ in range(_ROUNDS):
-        level = by_nest(expected * seasons.product[:, None])
-        course = nearby / (convolve1d(level, _NEIGHBOURS) + prior)
-        product = (sold.sum(axis=1) + 1e-9) / ((expected * course[nest]).sum(axis=1) + 1e-9)
-        seasons = NestSeasons(product, course)
-    return seasons
+    differ = bool(agreement.sum() > 3 * np.sqrt((agreement**2).sum()))
+    if differ:
+        prior = dispersion * (trust[:, 1:] * trust[:, :-1]).sum() / agreement.sum()
+        nearby = convolve1d(by_nest(sold), _NEIGHBOURS) + prior
+        for _ in range(_ROUNDS):
+            level = by_nest(expected * product[:, None] * line)
+            course = nearby / (convolve1d(level, _NEIGHBOURS) + prior)
+            product = product_factors(course[nest] * line)
+    course = np.array([bridged(each, whole_line) for each in course * line])
+    return NestSeasons(product, course, differ)
 
 
-def sale_periods(panel: Panel) -> Flags:
-    """Those in which most rows were promoted or marked down. None, if that is the rule."""
-    pushed = np.maximum(panel.promotion, panel.discount >= 1 - MARKED_DOWN)
-    rows = panel.by_period(np.ones(len(pushed)))
-    sale = panel.by_period(pushed) > 0.5 * rows
-    return sale & (sale.mean() <= 0.5)
+def promoted_periods(panel: Panel) -> Flags:
+    """Those in which nearly the whole line was promoted. None, if too few others are left."""
+    rows = panel.by_period(np.ones(len(panel.cell)))
+    promoted = panel.by_period(panel.promoted.astype(float)) > _WHOLE_LINE * rows
+    return promoted & (promoted.mean() <= 1 - _FEWEST_PLAIN)
 
 
-def without_sales(traffic: Array, sale: Flags) -> Array:
-    """A sale lifts the whole line, which no slope can see. Its neighbours stand in for it."""
-    return np.interp(np.arange(len(sale)), np.flatnonzero(~sale), traffic[~sale])
+def bridged(course: Array, promoted: Flags) -> Array:
+    """No slope can see what lifts the whole line, so the periods on either side stand in."""
+    return np.interp(np.arange(len(promoted)), np.flatnonzero(~promoted), course[~promoted])
 
 
 def same_season(periods: int, weeks: int) -> bool:

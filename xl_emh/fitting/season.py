@@ -5,9 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_emh.fitting.estimate import Estimate
-from xl_emh.fitting.likelihood import GAMMA, PRICE, Parameters, choices, in_every_store
+from xl_emh.fitting.likelihood import (
+    GAMMA,
+    PRICE,
+    Parameters,
+    choices,
+    choices_unpromoted,
+    in_every_store,
+)
 from xl_emh.fitting.panel import ratio, totals
-from xl_emh.fitting.phasing import over_the_season, sale_periods, without_sales
+from xl_emh.fitting.phasing import bridged, over_the_season, promoted_periods
 from xl_emh.fitting.stores import stores_to_count
 from xl_emh.model.choice import log_sum_by_nest
 from xl_emh.model.line import Array, Flags, Index
@@ -15,6 +22,9 @@ from xl_emh.model.line import Array, Flags, Index
 PRIOR_UNITS = 1.0
 # Thin data can make the products that a market lacked look boundlessly better than those it had.
 MOST_ADVANTAGE = 5.0
+_OUTSIDE_DOUBT = 0.15  # how far out an assumed share of shoppers who buy nothing may be
+_FEWEST_PERIODS = 8
+_ABSENT = -40.0  # the log weight of a product in a store that does not carry it
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +33,9 @@ class Offer:
 
     `on_sale` is by product and week; None is all season. `window_share` is the share of a whole
     season's demand that falls in those weeks, where the planner has given her own phasing.
-    `crowding` is the business of a product's nest over that of its fitted products alone.
+    `crowding` is the business of a product's nest over that of its fitted products alone, and
+    `dearness` the business that one of its units is, over that of one of its source's.
+    `carried` is by store and product; None is everywhere.
     """
 
     source: Index
@@ -33,6 +45,8 @@ class Offer:
     on_sale: Flags | None = None
     window_share: Array | None = None
     crowding: Array | float = 1.0
+    dearness: Array | float = 1.0
+    carried: Flags | None = None
 
     @property
     def window(self) -> Flags:
@@ -41,20 +55,22 @@ class Offer:
 
 
 class Season:
-    """The offer in every counted store, with no promotion and nothing sold out."""
+    """The offer in the counted stores that carry it, with no promotion and nothing sold out."""
 
     def __init__(self, fit: Estimate, parameters: Parameters, offer: Offer) -> None:
         self.panel = panel = fit.panel
-        self.offer, self._seasons = offer, fit.nest_seasons
+        self.offer, self._seasons, self._parameters = offer, fit.nest_seasons, parameters
         catalogue, slopes = panel.catalogue, parameters.slopes
         appeal, pull = in_every_store(panel, parameters)
         self._nest, self._gamma = catalogue.nest[offer.source], slopes[GAMMA]
         discount = 1 - offer.price / catalogue.usual_price[offer.source]
-        uplift = offer.uplift * offer.crowding
-        self._log_weight = appeal[:, offer.source] + slopes[PRICE] * discount + np.log(uplift)
-        self._pull = pull[:, self._nest]
+        uplift = offer.uplift * offer.crowding * offer.dearness
+        absent = 0.0 if offer.carried is None else _ABSENT * ~offer.carried
+        log_appeal = appeal[:, offer.source] + absent
+        self._log_weight = log_appeal + slopes[PRICE] * discount + np.log(uplift)
+        self._pull = pull[:, self._nest] + absent
         self._log_attraction = log_attraction = np.logaddexp.reduce(self._log_parts(), axis=1)
-        at = choices(panel, parameters)
+        self._at = at = choices(panel, parameters)
         self._units = panel.by_market(fit.demand.units)
         self._business = self._units * panel.by_market(at.of_market / panel.units_per_choice)
         # How much more the offer attracts than what each market really had.
@@ -81,8 +97,11 @@ class Season:
         offer, nest, nests = self.offer, self._nest, self.panel.nests
         traffic, size = self.traffic(outside)
         size = size * stores_to_count(self.panel).counted
+        if offer.carried is not None:
+            size *= offer.carried.any(axis=1)
         course = over_the_season(traffic * self._seasons.nest, offer.periods)
-        per_choice = self.panel.catalogue.units_per_choice[offer.source] / offer.crowding
+        per_choice = self.panel.catalogue.units_per_choice[offer.source]
+        per_choice = per_choice / (offer.crowding * offer.dearness)
 
         def rate(on_sale: Flags | slice) -> Array:
             log_part = self._log_parts(on_sale) - self._log_attraction[:, None]
@@ -102,6 +121,18 @@ class Season:
         )
         return rates[of_week].T * course[nest], room[of_week].T * course
 
+    def unpromoted(self, outside: float) -> Array:
+        """What each row of the history would have sold, had nothing been promoted."""
+        panel, plain = self.panel, choices_unpromoted(self.panel, self._parameters)
+        added = np.clip(self._at.log_attraction - plain.log_attraction, -30, 30)
+        gain = self._gain * np.exp(added)
+        business = self._business * (1 - outside + outside * self._gain)
+        business /= 1 - outside + outside * gain
+        traffic, _ = self._traffic_as_it_was(outside)
+        business *= (bridged(traffic, promoted_periods(panel)) / traffic)[panel.market_period]
+        units = ratio(business, panel.by_market(plain.of_market / panel.units_per_choice))
+        return units[panel.market] * plain.of_market * self._seasons.by_row(panel)
+
     def _log_parts(self, on_sale: Flags | slice = slice(None)) -> Array:
         """By store, each product's part of the attraction of a range."""
         log_weight, nest = self._log_weight[:, on_sale], self._nest[on_sale]
@@ -112,6 +143,28 @@ class Season:
 
     def traffic(self, outside: float) -> tuple[Array, Array]:
         """The business that the whole offer would have done, as factors by period and by store."""
+        traffic, size = self._traffic_as_it_was(outside)
+        return bridged(traffic, promoted_periods(self.panel)), size
+
+    def outside_seen(self, assumed: float) -> float:
+        """How much of what the range gained or lost was new trade, as far as the history shows.
+
+        Traffic runs smoothly, so a step in trade at a launch, a promotion or a sell-out belongs to
+        the range. Where steps are lost in the noise, this is what was `assumed`.
+        """
+        plain = ~promoted_periods(self.panel)
+        if plain.sum() < _FEWEST_PERIODS:
+            return assumed
+
+        def loss(outside: float) -> float:
+            bends = np.diff(np.log(self._traffic_as_it_was(outside)[0][plain]), 2)
+            # Neighbouring bends share their noise, so each is worth half a period.
+            roughness = len(bends) / 2 * np.log(np.mean(bends**2) + 1e-8)
+            return float(roughness + ((outside - assumed) / _OUTSIDE_DOUBT) ** 2)
+
+        return min([assumed, *np.linspace(0.2, 1, 33).tolist()], key=loss)
+
+    def _traffic_as_it_was(self, outside: float) -> tuple[Array, Array]:
         period, store = self.panel.market_period, self.panel.market_store
         reach = 1 / (1 - outside + outside * self._gain)
         by_period = totals(period, self._business)
@@ -126,8 +179,7 @@ class Season:
             size /= size.mean()
             if np.allclose(size, last, rtol=1e-8):
                 break
-        traffic = _shrunk(by_period, totals(period, reach * size[store]), prior)
-        return without_sales(traffic, sale_periods(self.panel)), size
+        return _shrunk(by_period, totals(period, reach * size[store]), prior), size
 
     def outside_odds(self) -> tuple[float, Array] | None:
         """Customers who would buy nothing for each who buys, and each period's pull on that.

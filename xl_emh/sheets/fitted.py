@@ -8,8 +8,7 @@ from typing import Any
 import pandas as pd
 
 from xl_emh.files import PathLike, write_atomically
-from xl_emh.planning.figures import SUMMARY
-from xl_emh.planning.history.result import SHARES, Fit
+from xl_emh.planning.history.result import SHARES, Fit, figure_label
 from xl_emh.sheets import style
 from xl_emh.sheets.assemble import assemble_live
 from xl_emh.sheets.history import FITTED_COLUMNS
@@ -19,13 +18,12 @@ from xl_emh.sheets.page import Book, Panel
 from xl_emh.sheets.start import write_start
 from xl_emh.sheets.style import Precision
 from xl_emh.sheets.template import ANY_LINE_SCENARIOS, PLANNER_SHEETS
-from xl_emh.tables.schema.settings import SETTINGS
 
 _TITLE = "A buy from your sales history"
 _STEPS = {
     "Fit": "Read what the history showed, and what it could not.",
     "Products": "Check each product's units and cost. Overrule what you know better.",
-    "Settings": "Type your budget, and check the three answers about your shoppers.",
+    "Settings": "Type your budget, your sales tax and your sale.",
     "Plan": "Read the buy. It follows every edit.",
 }
 _HEADER = {"Figure": 230, "Value": 80, "95% from": 80, "to": 80, "Source": 130, "Meaning": 440}
@@ -66,7 +64,9 @@ def _write_evidence(layout: Layout, fit: Fit) -> None:
     page.columns([GUTTER, *_HEADER.values()])
     blurb = "As it was fitted. This page does not follow your edits."
     layout.title(Panel(page, 1, len(_HEADER)), "What the sales history showed", blurb)
-    said = [*((text, {}) for text in fit.summary), *((text, style.WARNED) for text in fit.warnings)]
+    said = [(text, style.BODY) for text in fit.summary]
+    said += [(text, style.WARNED) for text in fit.warnings]
+    said += [(text, style.MUTED) for text in fit.statement]
     for row, (text, look) in enumerate(said, 2):
         edge = {"bottom": 2, "bottom_color": style.WHITE}
         page.span(row, 1, len(_HEADER), text, style.BOX | look | edge)
@@ -80,7 +80,9 @@ def _write_evidence(layout: Layout, fit: Fit) -> None:
         kind = "fine_share" if name in SHARES else "price" if (cells[0] or 0) % 1 else "count"
         prose, number = layout.look("prose") | style.RULED, layout.look(kind) | style.RULED
         looks = (prose, number | {"bold": True}, number, number, prose, prose | style.MUTED)
-        for across, (cell, look) in enumerate(zip((_label(name), *cells), looks, strict=True)):
+        for across, (cell, look) in enumerate(
+            zip((figure_label(name), *cells), looks, strict=True)
+        ):
             page.put(row, 1 + across, cell, look)
         page.height(row, 38)
     page.sheet.set_landscape()
@@ -88,17 +90,12 @@ def _write_evidence(layout: Layout, fit: Fit) -> None:
 
 
 def _write_comparison(layout: Layout, panel: Panel, top: int, fit: Fit) -> None:
-    """Products holds the fitted units, so this is where her own can still be seen."""
-    if fit.comparison.empty or fit.comparison["your_units"].isna().all():
+    """Products holds the fitted units, so this is where her own, and what each rests on, are."""
+    if fit.comparison.empty:
         return
-    layout.heading(panel, top, "Fitted units beside yours")
+    layout.heading(panel, top, "Each product's forecast")
     columns = [each for each in FITTED_COLUMNS if each.name != "description"]
     for across, column in enumerate(columns, panel.first):
         panel.page.put(top + 1, across, column.label, header_look(column.kind))
         for row, (cell,) in enumerate(_rows(fit.comparison[[column.name]])[1:], top + 2):
             panel.page.put(row, across, cell, layout.look(column.kind) | style.RULED)
-
-
-def _label(name: str) -> str:
-    declared = SETTINGS.get(name) or SUMMARY.get(name)
-    return declared.label if declared else name.replace("_", " ").capitalize()

@@ -1,34 +1,37 @@
 """The Sales history page: last season's sales, the units fitted to them, and which to plan on."""
 
+from xl_emh.formulas.fit import MOST_WEEK_ROWS, PLAN_WIDTH
 from xl_emh.sheets import style
 from xl_emh.sheets.entries import Entry, Tables
 from xl_emh.sheets.layout import BODY_ROW, Column, Layout, widths
-from xl_emh.sheets.page import Answer, Area, Computed, Page
-from xl_emh.sheets.phrases import LINE_BREAK, either, joined, sentence
+from xl_emh.sheets.page import Answer, Area, Computed, Page, Panel
+from xl_emh.sheets.phrases import blank, either, joined
 from xl_emh.sheets.sales import is_filled, sales_table, write_sales
-from xl_emh.sheets.source import Cells, Source, call
+from xl_emh.sheets.source import Argument, Source, call
 from xl_emh.tables.schema.columns import FITTED
 
 # Excel keeps the name History for a sheet of its own.
 SHEET = "Sales history"
 # The file's reader looks for the second word too.
 _MINE, _FITTED = "My units", FITTED["fitted_units"].label
-_HEADINGS = ["Week", "Product", "Price", "Units sold", "Sold out", "Promotion"]
+_HEADINGS = ["Week", "Product", "Price", "Units sold", "Closing stock", "Promotion"]
 FITTED_COLUMNS = [
     Column("product", "Product", "text"),
     Column("description", "Description", "text", 170),
-    Column("your_units", "Your units", "units", 80),
+    Column("your_units", "Your units", "units", 104),
     Column("fitted_units", "Fitted units", "units", 84),
     Column("change", "Change", "share_change", 70),
     Column("forecast_error", "Fitted error", "share", 84),
-    Column("note", "Note", "text", 210),
+    Column("note", "What it rests on", "text", 440),
 ]
-_SENTENCES, _WARNINGS, _SAID_ROWS = 10, 24, 12
+_REPEAT = Computed("LastPromotions", "Yes")
+# For each part: the sentences that it has room for, and the rows in which they are shown.
+_SAID = {"summary": (12, 6), "warnings": (24, 6), "read": (16, 5)}
 _EMPTY = (
-    "This page is optional. Paste last season's weekly sales on the right, and the units that they "
-    "suggest appear here beside your own. Nothing changes until you choose Fitted units."
+    "This page is optional. Paste last season's weekly sales on the right, and every product gets "
+    "a forecast here, new ones too. The plan takes it wherever you leave the units blank."
 )
-_CAPTION = "To take only some of them, copy those figures into Products, and stay on My units."
+_CAPTION = "To overrule a forecast, type your own units in Products, and plan on My units."
 _MOST_PRODUCTS = 20_000
 
 
@@ -36,13 +39,18 @@ def history_table(tables: Tables) -> Entry:
     return sales_table("History", tables, _HEADINGS).at(SHEET, len(FITTED_COLUMNS) + 2)
 
 
+def has_sales(history: Entry) -> Computed:
+    return Computed(f"COUNTA({history.reference})>COLUMNS({history.reference})", bool(history.rows))
+
+
 def fitted_range(page: Page, source: Source, history: Entry, rows: int) -> Area:
-    """The formulas' second range. It is blank until she chooses to plan on the fitted units."""
-    chosen = Computed(f'PlanOn="{_FITTED}"', False)
-    answer = call("NL_FIT", *_arguments(source, history, "fitted"), when=chosen)
+    """The formulas' second range. It is blank while the plan needs nothing from the history."""
+    part = Computed(f'IF(PlanOn="{_FITTED}","plan","gaps")', "gaps")
+    answer = call("NL_FIT", *_arguments(source, history, part), when=has_sales(history))
     page.sheet.hide()
-    area = page.answer(0, 0, answer, rows, [style.BODY] * (1 + len(FITTED)))
-    return Area(area.sheet, 0, 0, max(rows, _MOST_PRODUCTS), area.width, area.rows)
+    height = max(rows, 1 + MOST_WEEK_ROWS)
+    area = page.answer(0, 0, answer, height, [style.BODY] * PLAN_WIDTH)
+    return Area(area.sheet, 0, 0, max(height, _MOST_PRODUCTS), area.width, area.rows)
 
 
 def write_history(layout: Layout) -> None:
@@ -50,23 +58,27 @@ def write_history(layout: Layout) -> None:
     panel = layout.open(SHEET, "Units from history", blurb, widths(FITTED_COLUMNS))
     page, history = panel.page, history_table(layout.tables)
     page.print_columns(0, panel.last)
-    page.sheet.set_portrait()
     write_sales(layout, panel, history, "Last season's sales")
-    layout.choice(panel, BODY_ROW, "PlanOn", "Plan on", _MINE, [_MINE, _FITTED])
+    _write_choices(layout, panel)
     filled = is_filled(layout, history)
 
     def part(name: str) -> Answer:
         return call("NL_FIT", *_arguments(layout.source, history, name), when=filled)
 
-    said = []
-    for name, room, bullet in ("summary", _SENTENCES, ""), ("warnings", _WARNINGS, "• "):
-        area = layout.workings.answer(f"Fit: {name}", part(name), room, 1)
+    row = BODY_ROW + 3
+    for name, title in (("summary", ""), ("warnings", "To check"), ("read", "What was read")):
+        room, rows = _SAID[name]
+        area = layout.workings.answer(f"Fit: {name}", part(name), room + 1, 1)
+        bullet, between = ("• ", "\n") if name == "warnings" else ("", " ")
         lines = layout.workings.tidied(area, area.height)[1:]
-        said.append(joined(lines, bullet, "\n" if bullet else " "))
-    text = layout.workings.cell("Joined", sentence(said[0], LINE_BREAK, said[1]))
-    text = either(filled, text, _EMPTY)
-    layout.prose(panel, BODY_ROW + 2, text, _SAID_ROWS, style.BODY | style.TOP)
-    row = BODY_ROW + 2 + _SAID_ROWS
+        text = layout.workings.cell("Joined", joined(lines, bullet, between))
+        if title:
+            layout.heading(panel, row, either(blank(text), "", title))
+            row += 1
+        look = style.MUTED if name == "read" else style.BODY
+        shown = either(filled, text, "" if title else _EMPTY)
+        layout.prose(panel, row, shown, rows, look | style.TOP)
+        row += rows
     caption = either(filled, _CAPTION, "")
     area = layout.table(
         panel, row, caption, part("units"), FITTED_COLUMNS, layout.rows, planned=False
@@ -74,5 +86,17 @@ def write_history(layout: Layout) -> None:
     layout.book.name("FittedUnits", area.reference)
 
 
-def _arguments(source: Source, history: Entry, part: str) -> tuple[Cells | str | None, ...]:
-    return history.cells, source.products, source.settings, part, None, source.nests
+def _write_choices(layout: Layout, panel: Panel) -> None:
+    hints = (
+        f"{_MINE}: yours where you typed them, and the forecast where you did not.",
+        "Any that you mark in Weeks, on the Limits tab, take their place.",
+    )
+    layout.choice(panel, BODY_ROW, "PlanOn", "Plan on", _MINE, [_MINE, _FITTED], indent=2)
+    question = "Repeat last year's promotions?"
+    layout.choice(panel, BODY_ROW + 1, _REPEAT.formula, question, "Yes", ["Yes", "No"], indent=2)
+    for row, hint in enumerate(hints, BODY_ROW):
+        panel.page.put(row, panel.first + 3, hint, style.ADVICE)
+
+
+def _arguments(source: Source, history: Entry, part: str | Computed) -> tuple[Argument, ...]:
+    return history.cells, source.products, source.settings, part, None, source.nests, _REPEAT

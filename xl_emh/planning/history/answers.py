@@ -7,12 +7,15 @@ import numpy as np
 
 from xl_emh.fitting.evidence import Verdict
 from xl_emh.fitting.history import ANSWERS, Brief, Learned
+from xl_emh.fitting.judgement import Calibration
 from xl_emh.fitting.substitution import stay_range
 from xl_emh.fitting.uncertainty import Interval
 from xl_emh.model.line import Array
 from xl_emh.planning.history.range import Range
 from xl_emh.tables.inputs import Inputs
+from xl_emh.tables.schema.tables import label
 
+_QUOTED = {name: f'"{label(name)}"' for name in ANSWERS}
 _FOOTFALL_ODDS = 9
 # A fitted stay_in_nest keeps this far above its least value, which moves when she edits units.
 _ROOM_TO_EDIT = 0.005
@@ -48,12 +51,10 @@ def to_write(brief: Brief, learned: Learned, units: Array) -> dict[str, float | 
 
 def _instead(brief: Brief, name: str) -> str:
     if (given := getattr(brief, name)) is not None:
-        return f"Your {name} of {given:.0%} is used instead."
-    if name == "units_lost_at_10pct":
-        return f"{name} is left blank, which takes today's price level as right."
+        return f"{_QUOTED[name]} stays at {given:.0%}, as in Settings."
     if name == "walk_away":
-        return "The fit takes a cautious walk_away. Lower it only if you know better."
-    return f"{name} is left blank, and follows from walk_away and its default."
+        return f"A cautious {_QUOTED[name]} is assumed. Lower it only if you know better."
+    return f"{_QUOTED[name]} keeps its default."
 
 
 def _span(found: Interval | None) -> str:
@@ -63,13 +64,12 @@ def _span(found: Interval | None) -> str:
 
 def about_nesting(planned: Range, brief: Brief, learned: Learned) -> Iterator[str]:
     finding, panel = learned.evidence.nesting, planned.panel
-    instead = _instead(brief, "stay_in_nest")
     opening = "The history cannot tell how much business stays in a group"
     if finding.verdict is Verdict.ZEROS_MISSING:
         yield (
             "The history has no row with 0 units, though products this slow must often sell none. "
             "A missing row reads as not on sale, so units are overstated, and nothing was learned "
-            "about groups or prices. Add those rows, or set missing_rows to zero."
+            f'about groups or prices. Add those rows, or set "{label("missing_rows")}" to zero.'
         )
     elif panel.nests == 1:
         yield (
@@ -78,71 +78,44 @@ def about_nesting(planned: Range, brief: Brief, learned: Learned) -> Iterator[st
         )
     elif panel.nests == panel.products:
         yield f"{opening}: it has one product to a group. Put close substitutes in one group."
-    elif finding.verdict is Verdict.NO_VARIATION:
-        yield f"{opening}: the products on sale never changed enough to show it. {instead}"
-    elif finding.verdict is Verdict.FEW_PERIODS:
-        yield f"{opening}: the evidence comes from too few periods. {instead}"
-    elif finding.estimate is None:
-        return
-    elif finding.verdict is Verdict.CONTRADICTS:
-        ruled_out = "above 1" if finding.estimate.value > 1 else "below 0"
+    elif finding.verdict is Verdict.CONTRADICTS and not learned.evidence.fit.nest_seasons.differ:
         yield (
-            f"{opening}. The groups may be drawn wrongly, or launches may coincide with a group's "
-            f"own season: nest_variety comes out at {_span(finding.estimate)}, and cannot be "
-            f"{ruled_out}. {instead}"
-        )
-    elif finding.verdict is Verdict.IMPRECISE:
-        yield f"{opening}: the evidence is too uncertain to use. {instead}"
-    elif finding.estimate.high >= 1:
-        yield (
-            "The groups add nothing that the history can show: a missing product's buyers may "
-            "favour its group no more than any other."
+            f"{opening}: when a product came or went, the rest of its group did not move as "
+            "substitutes would. The groups may be drawn wrongly, or launches may coincide with a "
+            f"group's own season. {_instead(brief, 'stay_in_nest')}"
         )
 
 
 def about_customers(brief: Brief, learned: Learned) -> Iterator[str]:
-    odds, instead = learned.outside_odds, _instead(brief, "walk_away")
-    if odds is None:
-        yield (
-            "The history has no customer counts, so it cannot tell how much business walks away. "
-            f"{instead} The other two answers depend on it."
-        )
-    elif not learned.counted:
+    if (odds := learned.outside_odds) is None:
+        return
+    if not learned.counted:
         yield (
             "The customer counts are hardly above the units sold, or below them, so they cannot "
-            f"tell how much business walks away. Count those who bought nothing too. {instead}"
+            "tell how much business walks away. Count those who bought nothing too. "
+            + _instead(brief, "walk_away")
         )
     elif odds > _FOOTFALL_ODDS:
         yield (
             f"Only {1 / (1 + odds):.1%} of the customers counted buy from this range, and "
-            "walk_away takes all the others as having considered it. If the counts are the whole "
-            "store's footfall, it is too high: overrule it, or fit without the customers column."
+            f"{_QUOTED['walk_away']} takes all the others as having considered it. If the counts "
+            "are the whole store's footfall, it is too high: overrule it, or leave that column out."
         )
 
 
-def about_price(brief: Brief, learned: Learned) -> Iterator[str]:
-    finding, instead = learned.evidence.price, _instead(brief, "units_lost_at_10pct")
-    opening = "The history cannot tell how sales respond to price"
-    if finding.verdict is Verdict.NO_VARIATION:
-        yield (
-            f"{opening}: prices hardly move against each other ({finding.movement:.1%} typically, "
-            f"apart from promotions and changes to the whole range). {instead}"
-        )
-    elif finding.verdict is Verdict.FEW_PERIODS:
-        yield f"{opening}: the evidence comes from too few periods. {instead}"
-    elif finding.verdict is Verdict.IMPRECISE and learned.overruled:
+def about_price(learned: Learned) -> Iterator[str]:
+    finding = learned.evidence.price
+    if finding.verdict is Verdict.IMPRECISE and learned.overruled:
         yield (
             f"The price response that was assumed, {learned.overruled:.2f}, lies outside what the "
-            f"history allows: {_span(finding.estimate)}. units_lost_at_10pct is set to the nearest "
-            "value that it allows, which is too rough to price by. Keep pricing fixed."
+            f"history allows: {_span(finding.estimate)}. {_QUOTED['units_lost_at_10pct']} is set "
+            "to the nearest value that it allows, which is too rough to price by. Keep your prices."
         )
-    elif finding.verdict is Verdict.IMPRECISE:
-        yield f"{opening}: the evidence is too uncertain to use. {instead}"
     elif finding.verdict is Verdict.CONTRADICTS:
         yield (
             "Sales were higher at higher prices, as happens when slow sellers are marked down. "
-            "That rules out any price response, so the units allow for none, and pricing is left "
-            "at fixed. Do not price from this fit."
+            "That rules out any price response, so the units allow for none, and your prices are "
+            "kept. Do not price from this fit."
         )
 
 
@@ -150,6 +123,22 @@ def about_her_answers(brief: Brief, fitted: Inputs) -> Iterator[str]:
     for name in ANSWERS:
         hers, used = getattr(brief, name), fitted.settings.get(name)
         if hers is not None and used is None:
-            yield f"Your {name} of {hers:.0%} was cleared: on this range the rest settles it."
+            yield f"{_QUOTED[name]} of {hers:.0%} was cleared: on this range the rest settles it."
         elif hers is not None and abs(used - hers) >= 0.005:
-            yield f"Your {name} of {hers:.0%} was replaced by {used:.0%}, to fit the history."
+            yield f"{_QUOTED[name]} is {hers:.0%} in Settings, but the history gives {used:.0%}."
+
+
+def summary(learned: Learned, calibration: Calibration) -> Iterator[str]:
+    """Few histories can tell these, so it is no warning that one cannot."""
+    walk = f"{calibration.walk_away:.0%} of a missing product's business"
+    if learned.counted:
+        yield f"By your customer counts, you lose {walk}."
+    else:
+        yield f"With no customer counts, losing {walk} is an assumption."
+    if (price := learned.evidence.price).measured:
+        lost = calibration.units_lost_at_10pct
+        yield f"By its price changes, 10% on all prices would lose {lost:.0%} of units."
+    elif price.verdict is Verdict.NO_VARIATION:
+        yield "Its prices hardly move against each other, so it cannot judge your price level."
+    else:
+        yield "It has too little evidence to judge your price level."

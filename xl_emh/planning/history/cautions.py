@@ -1,5 +1,6 @@
 """What to check in the tables that a fit was given: her range, and the sales behind it."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 
@@ -8,88 +9,124 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from xl_emh.fitting.cleaning import BELIEVABLE_PRICES
-from xl_emh.fitting.phasing import sale_periods
+from xl_emh.fitting.cleaning import BELIEVABLE_PRICES, STEADY_UNITS
 from xl_emh.fitting.stores import stores_to_count
-from xl_emh.model.line import Array
-from xl_emh.planning.history.range import Range
+from xl_emh.model.line import Array, Flags
+from xl_emh.planning.history.range import THIN_PERIODS, THIN_UNITS, Range, few_periods
 from xl_emh.planning.history.report import NOTABLE
 from xl_emh.tables.history import History
+from xl_emh.tables.schema.tables import label
 from xl_emh.wording import listed as in_words
 from xl_emh.wording import named, shortened
 
 _OFTEN_SOLD_OUT = 0.25
-_THIN_PERIODS, _THIN_UNITS = 4, 10
-# A product that never sells under so many does not sell none for so many periods by chance.
-_STEADY_UNITS, _DEAD_PERIODS = 5, 3
+_DEAD_PERIODS = 3
 _TAXES = (1.04, 1.28)  # what a sales tax multiplies a price by
 
 _named = partial(named, most=4)
 
 
 def about_the_range(past: History, planned: Range, listed: bool) -> Iterator[str]:
-    inputs, panel, source = planned.inputs, planned.panel, planned.source
-    products = inputs.products
+    inputs, sources = planned.inputs, planned.sources
+    products, own = inputs.products, sources.own
     if (uncosted := np.isnan(inputs.numbers["cost"]) & ~inputs.never).any():
         yield (
             f"There is no cost for {_named(products, uncosted)}. Type the costs before you plan, "
             "or give the fit a Products table that has them."
         )
-    if (unknown := source < 0).any():
-        yield (
-            f"The history does not have {_named(products, unknown)}, so your own units are kept. "
-            "Name a similar product in like to have them fitted."
-        )
-    dearness = inputs.numbers["price"] / planned.source_price
-    if (apart := planned.borrows & (np.abs(dearness - 1) > NOTABLE)).any():
-        yield (
-            f"The price of {_named(products, apart)} is far from that of the product named in "
-            "like. Units are borrowed as they are, so allow for the price in uplift."
-        )
-    change = planned.source_price / panel.catalogue.usual_price[source]
-    if (repriced := ~unknown & ~planned.borrows & (np.abs(change - 1) > NOTABLE)).any():
+    yield from _about_new_products(past, planned)
+    change = planned.source_price / planned.panel.catalogue.usual_price[own]
+    if (repriced := sources.continues & (np.abs(change - 1) > NOTABLE)).any():
         yield (
             f"Your price for {_named(products, repriced)} is far from its usual one in the "
-            "history, so its units lean on units_lost_at_10pct."
+            f'history, so its units lean on "{label("units_lost_at_10pct")}".'
         )
-    yield from _about_tax(change[~unknown & ~planned.borrows])
-    seen = np.zeros((panel.products, panel.periods), dtype=bool)
-    seen[panel.sales.product, panel.period] = True
-    few = max(_THIN_PERIODS, min(panel.periods // 6, 13))
-    thin = (seen.sum(axis=1) < few) | (panel.by_product(panel.sales.units) < _THIN_UNITS)
-    if (thin := ~unknown & thin[source]).any():
+    yield from _about_tax(change[sources.continues])
+    if (thin := ~sources.kept & ~sources.new & planned.thin[planned.source]).any():
+        few = few_periods(planned.panel.sales)
         yield (
-            f"The units of {_named(products, thin)} rest on under {few} periods or {_THIN_UNITS} "
-            "sales, and a launch can flatter. Check them, or name a better-known product in like."
+            f"The units of {_named(products, thin)} rest on under {few} periods or {THIN_UNITS} "
+            "sales, and a launch can flatter. Check them, or name a better-known product in "
+            f"{inputs.label('like')}."
         )
-    late = seen.argmax(axis=1) >= max(2, panel.periods // 4)
-    late = ~unknown & late[source] & np.isnan(inputs.numbers["first_week"])
+    seen = planned.panel.on_sale
+    late = sources.continues & (seen.argmax(axis=1) >= max(2, seen.shape[1] // 4))[own]
     if late.any() and np.isnan(inputs.numbers["first_week"]).all():
         yield (
             f"The history starts late for {_named(products, late)}, but the units are for the "
-            "whole season. Give first_week for whatever launches late again."
+            f"whole season. Give a {label('first_week')} to whatever launches late again."
         )
-    ended = seen[:, -max(1, panel.periods // 8) :].sum(axis=1) == 0
-    if not listed and ended.any():
+    yield from _about_retired_products(past, planned, listed)
+
+
+def _about_new_products(past: History, planned: Range) -> Iterator[str]:
+    inputs, sources = planned.inputs, planned.sources
+    products, unknown = inputs.products, (sources.own < 0) & (sources.first_twin < 0)
+    if unknown.all():
         yield (
-            f"The range includes {_named(products, ended[source])}, no longer on sale when the "
+            "No listed product is in the history, whose codes look like "
+            f'"{shortened(past.products[0])}", so all are taken as new. If some continue, use the '
+            "same codes in both tables."
+        )
+    else:
+        unlisted = np.setdiff1d(np.arange(len(past.products)), sources.own)
+        spelt = {_bare(past.products[at]) for at in unlisted}
+        if (respelt := unknown & [_bare(product) in spelt for product in products]).any():
+            yield (
+                f"The history has nearly the same code as {_named(products, respelt)}, taken as "
+                "new. If it is the same product, spell the code alike in both tables."
+            )
+    if (strangers := sources.new & (planned.source < 0)).any():
+        yield (
+            f"The history has no sales in {_named(inputs.nests, np.unique(inputs.nest[strangers]))}"
+            f", so the units of {_named(products, strangers)} rest on your other groups. Type "
+            "your own if you know better."
+        )
+    dearness = inputs.numbers["price"] / planned.source_price
+    if (apart := sources.borrows & (np.abs(dearness - 1) > NOTABLE)).any():
+        yield (
+            f"The price of {_named(products, apart)} is far from that of the product named in "
+            f"{inputs.label('like')}. Units are borrowed as they are, so allow for the price in "
+            f"{inputs.label('uplift')}."
+        )
+
+
+def _bare(code: str) -> str:
+    """
+    >>> _bare("ab-007") == _bare("AB 7") != _bare("AB70")
+    True
+    """
+    return re.sub(r"[\W_]", "", re.sub(r"(?<!\d)0+", "", code.casefold()))
+
+
+def _about_retired_products(past: History, planned: Range, listed: bool) -> Iterator[str]:
+    seen, sources = planned.panel.on_sale, planned.sources
+    ended = ~seen[:, -max(1, seen.shape[1] // 8) :].any(axis=1)
+    if (
+        not listed
+        and (gone := ended & ~np.isin(np.arange(len(ended)), past.product[past.sold_out])).any()
+    ):
+        yield (
+            f"The range includes {_named(past.products, gone)}, no longer on sale when the "
             "history ends. To leave a product out of the units, list the range in a Products table."
         )
-    dropped = ~ended
-    dropped[source[~unknown]] = False
-    if dropped.any():
+    unlisted = np.ones(len(ended), bool)
+    unlisted[sources.own[sources.own >= 0]] = False
+    # New products take the place of those that went.
+    if (dropped := unlisted & ~ended).sum() > 2 * (sources.own < 0).sum():
         yield (
             f"Your list leaves out {_named(past.products, dropped)}, still on sale when the "
             "history ends. What your new products do not take of that business is partly counted "
             "in the fitted units, so list whatever you will go on selling."
         )
-    if listed and "" in past.nests and len(inputs.nests) > 1:
-        unplaced = past.nest == past.nests.index("")
-        unplaced[source[~unknown]] = False
+    unlisted[sources.first_twin[sources.first_twin >= 0]] = False
+    if listed and "" in past.nests and len(planned.inputs.nests) > 1:
+        unplaced = unlisted & (past.nest == past.nests.index(""))
         if unplaced.any():
+            group = planned.inputs.label("nest")
             yield (
-                f"The history gives no nest for {_named(past.products, unplaced)}, not in your "
-                "list, so the fit set them apart. Add a nest column to the history."
+                f"The history gives no {group} for {_named(past.products, unplaced)}, not in your "
+                f"list, so they say nothing of any group. Add a {group} column to the history."
             )
 
 
@@ -97,9 +134,14 @@ def about_the_sales(past: History, planned: Range) -> Iterator[str]:
     panel = planned.panel
     sales, rows = panel.sales, np.ones(len(panel.cell))
     yield from _about_freaks(past, planned)
-    yield from _about_dead_runs(past)
+    yield from _about_dead_runs(past, past.sold_out | planned.unlaunched)
+    if planned.unlaunched.any():
+        late = _named(past.products, np.unique(past.product[planned.unlaunched]))
+        yield (
+            f"{late} sold nothing at first and then sold steadily, so those first periods are "
+            "taken as before the launch, and do not lower the units."
+        )
     yield from _about_stores(past, planned)
-    yield from _about_sale_weeks(past, planned)
     if len(odd := np.unique(past.product[planned.cleaned.odd_prices])):
         yield (
             f"Some prices of {_named(past.products, odd)} are over "
@@ -140,17 +182,17 @@ def _about_tax(change: Array) -> Iterator[str]:
         )
 
 
-def _about_dead_runs(past: History) -> Iterator[str]:
+def _about_dead_runs(past: History, off_sale: Flags) -> Iterator[str]:
     """A grid of weeks shows 0 before a launch, after a sell-out, and in a store that has shut."""
     for names, whose in ((past.products, past.product), (past.stores, past.store)):
         if len(names) < 2 or len(past.periods) < _DEAD_PERIODS:
             continue
         units, offered = np.zeros((2, len(names), len(past.periods)))
         np.add.at(units, (whose, past.period), past.units)
-        np.add.at(offered, (whose, past.period), ~past.sold_out)
+        np.add.at(offered, (whose, past.period), ~off_sale)
         dead = (units == 0) & (offered > 0)
-        steady = np.where(units > 0, units, np.inf).min(axis=1) >= _STEADY_UNITS
-        steady &= (units > 0).sum(axis=1) >= _THIN_PERIODS
+        steady = np.where(units > 0, units, np.inf).min(axis=1) >= STEADY_UNITS
+        steady &= (units > 0).sum(axis=1) >= THIN_PERIODS
         # One that often stops and starts is lumpy.
         steady &= (np.diff(dead.astype(int), prepend=0) == 1).sum(axis=1) <= 2
         has_run = sliding_window_view(dead, _DEAD_PERIODS, axis=1).all(axis=2).any(axis=-1)
@@ -158,7 +200,7 @@ def _about_dead_runs(past: History) -> Iterator[str]:
             yield (
                 f"{_named(names, which)} sold steadily, but 0 for {_DEAD_PERIODS} periods or more "
                 "in a row. Those count as no demand, and lower the units. If that was time off "
-                "sale, delete those rows or cells, or mark them sold_out."
+                f"sale, delete those rows or cells, or mark them {label('sold_out')}."
             )
 
 
@@ -195,23 +237,9 @@ def _about_stores(past: History, planned: Range) -> Iterator[str]:
     if stores.brief.any():
         left_out.append(
             f"{_named(past.stores, stores.brief)}, which traded too briefly to tell a new store "
-            "from a pop-up or a slip. If it stays open, add its trade in uplift"
+            f"from a pop-up or a slip. If it stays open, add its trade in {label('uplift')}"
         )
     yield (
         f"Units are for {stores.counted.sum():,} of the history's {panel.stores:,} stores: "
         f"{_named(past.stores, stores.counted)}. They leave out {'; and '.join(left_out)}."
     )
-
-
-def _about_sale_weeks(past: History, planned: Range) -> Iterator[str]:
-    panel = planned.panel
-    if closing := planned.cleaned.closing_sale:
-        yield (
-            f"Prices fall for good from {past.periods[closing[0]]}, so the last {len(closing):,} "
-            "periods are taken as the sale, and are left out of full-price demand."
-        )
-    if (inner := panel.sales.period[panel.period_start][sale_periods(panel)]).size:
-        yield (
-            f"Most of the line was promoted or marked down in {_named(past.periods, inner)}. "
-            "The trade of the periods on either side is counted instead."
-        )

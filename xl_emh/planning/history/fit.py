@@ -10,25 +10,31 @@ import pandas as pd
 from xl_emh.errors import InputError
 from xl_emh.fitting.evidence import Verdict
 from xl_emh.fitting.history import ANSWERS, Brief, Learned, learn
-from xl_emh.fitting.phasing import same_season
+from xl_emh.fitting.judgement import units_per_choice
 from xl_emh.fitting.season import Offer
-from xl_emh.model.line import Array
+from xl_emh.model.line import Array, Flags
 from xl_emh.model.phasing import phasing
 from xl_emh.planning.build import build
 from xl_emh.planning.history import answers, cautions, overview
 from xl_emh.planning.history.range import Range, join
 from xl_emh.planning.history.report import about_accuracy, about_the_season, report
 from xl_emh.planning.history.result import Fit
+from xl_emh.planning.history.sources import cell
+from xl_emh.planning.history.traits import Traits, carried, traits_of
+from xl_emh.planning.history.weeks import Weeks, weeks_of
 from xl_emh.tables.history import History, read_history
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.read import read_inputs, settings_for_reading
 from xl_emh.tables.schema.columns import BY_PRODUCT, LIMITS
 from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.schema.tables import label, with_role
 from xl_emh.tables.side_table import plain_rows
 
 USUAL_HOLDOUT = 6
 # Real seasons land further out than their history shows: by this factor, and this much in squares.
 _FURTHER, _UNFORESEEN = 1.2, 0.25
+_MOST_ERROR = 1.35  # as for a product with sales
+_MOST_SCATTER = 5.0
 _FIRST_COLUMNS = ("product", "description", "nest", "price", "cost", "units", "forecast_error")
 
 
@@ -37,33 +43,50 @@ def fit(
     products: Any = None,
     settings: Any = None,
     overrides: Mapping[str, Any] | None = None,
+    *,
+    hers_win: bool = False,
+    repeat_promotions: bool = True,
     **tables: Any,
 ) -> Fit:
     """Fits `history`, for the range in `products` or else for every product that it holds.
 
-    `tables` are the others of an input, by name: costs, nests, limits and weeks.
+    `tables` are the others of an input, by name: costs, nests, limits, weeks and stores. With
+    `hers_win`, only the units that she left blank are fitted.
     """
     past = read_history(history, settings_for_reading(products, settings, overrides))
     if not past.units.any():
-        raise InputError("History: units is 0 in every row. Give a history that has sales in it.")
-    listed = {"product": past.products} if products is None else products
-    given = read_inputs(listed, settings=settings, overrides=overrides, for_fit=True, **tables)
-    planned = join(past, given)
-    brief = _brief(planned)
-    learned = learn(planned.panel, brief, _held_out(given, planned.panel.periods))
+        sold = past.headers.get("units", label("units", "History"))
+        raise InputError(f"History: {sold} is 0 in every row. Give a history that has sales in it.")
+    if not (listed := products is not None):
+        # Her headers are those of the history, and not of the table that is made here.
+        products, overrides = {"product": past.products}, {**(overrides or {}), "headers": None}
+    given = read_inputs(products, settings=settings, overrides=overrides, for_fit=True, **tables)
+    planned = join(past, given, hers_win)
+    traits = traits_of(past, planned)
+    brief = _brief(past, planned, traits)
+    held_out = _held_out(given, planned.panel.periods)
+    learned = learn(planned.panel, brief, held_out, planned.cleaned)
 
-    units = np.where(planned.source >= 0, _rounded(learned.reading.units), brief.own_units)
+    units = np.where(planned.sources.kept, brief.own_units, _rounded(learned.reading.units))
     if not units.any():
         raise InputError(
             "Products: no listed product sold anything in the history. List some that did."
         )
     error = _forecast_error(planned, learned)
-    kept = _kept_settings(given, brief, learned)
+    weeks = weeks_of(planned, learned, repeat_promotions)
+    kept = _kept_settings(given, brief, learned, weeks)
     fitted = answers.to_write(brief, learned, units)
     fitted["forecast_error"] = round(float(np.average(error, weights=units)), 3)
+    for_trading = {"weekly_scatter": round(min(learned.period_error, _MOST_SCATTER), 3)}
+    if np.isfinite(weeks.lift[-1]):
+        for_trading["markdown_lift"] = float(weeks.lift[-1])
+    kept |= {name: value for name, value in for_trading.items() if name not in kept}
+    of_nests = planned.inputs.nest_numbers
+    lift = np.where(np.isnan(weeks.lift[:-1]), of_nests["markdown_lift"], weeks.lift[:-1])
     inputs = replace(
         planned.inputs,
         numbers={**planned.inputs.numbers, "units": units, "forecast_error": error},
+        nest_numbers={**of_nests, "markdown_lift": lift},
         settings={name: value for name, value in (kept | fitted).items() if value is not None},
     )
     calibration = build(inputs).calibration
@@ -75,11 +98,12 @@ def fit(
         scores = {n: getattr(learned.holdout, n) for n in ("model", "logit", "mean", "periods")}
     warnings = [
         *cautions.about_the_sales(past, planned),
-        *cautions.about_the_range(past, planned, listed=products is not None),
+        *cautions.about_the_range(past, planned, listed),
         *about_the_season(planned, brief, learned, inputs),
+        *overview.about_promotions(planned, learned, weeks),
         *answers.about_customers(brief, learned),
         *answers.about_nesting(planned, brief, learned),
-        *answers.about_price(brief, learned),
+        *answers.about_price(learned),
         *answers.about_her_answers(brief, inputs),
         *about_accuracy(learned),
         *past.warnings,
@@ -92,59 +116,90 @@ def fit(
         report=report(planned, brief, learned, inputs, calibration),
         holdout=scores,
         warnings=warnings,
-        summary=list(overview.summary(past, planned, brief, learned, inputs, calibration)),
-        comparison=overview.comparison(past, planned, inputs),
-        weeks=_weeks(planned, learned),
+        summary=[
+            *overview.of_units(past, planned, brief, inputs),
+            *overview.of_new_products(planned, traits, learned),
+            *overview.of_what_is_left_out(past, planned, learned, weeks, inputs),
+            *answers.summary(learned, calibration),
+        ],
+        comparison=overview.comparison(past, planned, traits, learned, inputs),
+        weeks=weeks.table(inputs),
         limits=_limits(inputs),
+        statement=[*past.statement, *(given.statement if listed else ())],
         _passed_on=_passed_on(inputs),
     )
 
 
-def _brief(planned: Range) -> Brief:
-    inputs, fitted = planned.inputs, planned.source >= 0
+def has_gaps(products: Any, settings: Any, **tables: Any) -> bool:
+    """Whether a product that may be carried has no units. A list that cannot be read has none."""
+    try:
+        given = read_inputs(products, settings=settings, for_fit=True, **tables)
+    except InputError:
+        return False
+    return bool((np.isnan(given.numbers["units"]) & ~given.never).any())
+
+
+def _brief(past: History, planned: Range, traits: Traits) -> Brief:
+    inputs, sources, offered = planned.inputs, planned.sources, planned.source >= 0
     # Only the line's nests and costs are used, so any units will do, and no sale is sized by them.
-    left_out = (*ANSWERS, "markdowns", "markdown_clears", "markdown_take_up")
+    left_out = (*ANSWERS, "markdowns", "markdown_clears", "markdown_take_up", "sale_weeks")
     unanswered = replace(
         inputs,
         numbers={**inputs.numbers, "units": np.ones(len(inputs))},
         settings={name: value for name, value in inputs.settings.items() if name not in left_out},
+        promotions=None,
+        limits=(),
     )
+    on_sale = _selling_weeks(planned)
+    weeks, price, basis = on_sale.shape[1], inputs.numbers["price"], inputs.setting("share_basis")
+    shares = 1 / weeks if inputs.weeks is None else inputs.weeks[inputs.nest]
+    window_share = (shares * on_sale).sum(axis=1)
+    dearness = units_per_choice(planned.source_price, basis) / units_per_choice(price, basis)
+    in_stores = carried(past, planned)
+    offer = Offer(
+        source=planned.source[offered],
+        price=planned.source_price[offered],
+        uplift=sources.uplift[offered],
+        periods=weeks,
+        on_sale=on_sale[offered],
+        window_share=None if inputs.weeks is None else window_share[offered],
+        dearness=dearness[offered],
+        carried=None if in_stores is None else in_stores[:, offered],
+    )
+    strangers = sources.new & ~offered
+    own_units = np.where(sources.kept, np.nan_to_num(inputs.numbers["units"]), np.nan)
+    own_units[strangers] = (sources.uplift * window_share)[strangers]
+    forecasts = (sources.new | sources.borrows).any() or traits.described.reach.any()
     return Brief(
-        build(unanswered).problem.line,
-        inputs.numbers["price"],
-        np.where(fitted, np.nan, inputs.numbers["units"]),
-        _offer(planned),
-        inputs.setting("share_basis"),
-        *(inputs.settings.get(name) for name in ANSWERS),
+        line=build(unanswered).problem.line,
+        price=price,
+        own_units=own_units,
+        offer=offer,
+        share_basis=basis,
+        described=traits.described if forecasts else None,
+        strangers=strangers,
+        **{name: inputs.settings.get(name) for name in ANSWERS},
     )
 
 
-def _offer(planned: Range) -> Offer:
-    inputs, fitted = planned.inputs, planned.source >= 0
-    hers = None if inputs.weeks is None else inputs.weeks[inputs.nest]
-    weeks = inputs.setting("season_length") or planned.panel.periods
-    weeks = weeks if hers is None else hers.shape[1]
+def _selling_weeks(planned: Range) -> Flags:
+    """By product and week of the season."""
+    inputs = planned.inputs
+    weeks = inputs.season_length or planned.panel.periods
     first, last = inputs.numbers["first_week"], inputs.numbers["last_week"]
     for at in np.flatnonzero(first > weeks)[:1]:
         raise InputError(
-            f"{inputs.places.product('first_week', at, inputs.products[at])} is {first[at]:g}, but "
-            f"the season has {weeks} weeks. Count from its first week, or set season_length."
+            f"{cell(inputs, 'first_week', at)} is {first[at]:g}, but the season has {weeks} "
+            f"weeks. Count from its first week, or type {label('season_length')} in Settings."
         )
-    on_sale = phasing(np.ones((len(inputs), weeks)), first, last) > 0
-    return Offer(
-        planned.source[fitted],
-        planned.source_price[fitted],
-        planned.uplift[fitted],
-        weeks,
-        on_sale[fitted],
-        None if hers is None else (hers * on_sale).sum(axis=1)[fitted],
-    )
+    return phasing(np.ones((len(inputs), weeks)), first, last) > 0
 
 
-def _kept_settings(given: Inputs, brief: Brief, learned: Learned) -> dict[str, Any]:
+def _kept_settings(given: Inputs, brief: Brief, learned: Learned, weeks: Weeks) -> dict[str, Any]:
     """Hers, but for those that only steer a fit, and with what a plan from it needs."""
     kept = {n: v for n, v in given.settings.items() if SETTINGS[n].use not in ("fit", "read")}
-    if not brief.offer.window.all() or np.isfinite(given.numbers["repeat_weeks"]).any():
+    repeats = np.isfinite(given.numbers["repeat_weeks"]).any()
+    if not brief.offer.window.all() or repeats or weeks.discounts.any():
         kept["season_length"] = brief.offer.periods
     if "pricing" in kept and learned.evidence.price.verdict is Verdict.CONTRADICTS:
         kept["pricing"] = "fixed"
@@ -169,15 +224,15 @@ def _rounded(units: Array) -> Array:
 
 def _forecast_error(planned: Range, learned: Learned) -> Array:
     """The fitted error, widened for what no history shows, and never below one that she gave."""
-    inputs = planned.inputs
+    inputs, sources = planned.inputs, planned.sources
     unaided = SETTINGS["forecast_error"].defaults["planner"]
-    unseen = np.hypot(_UNFORESEEN, unaided * planned.borrows)
-    fitted = np.round(np.hypot(_FURTHER * learned.forecast_error, unseen), 3)
+    unseen = np.hypot(_UNFORESEEN, unaided * sources.borrows)
+    fitted = np.hypot(_FURTHER * learned.forecast_error, unseen)
+    if learned.forecast is not None:
+        fitted = np.where(sources.new, np.minimum(learned.forecast.error, _MOST_ERROR), fitted)
     hers = replace(inputs, settings={"forecast_error": 0.0, **inputs.settings})
-    floor = hers.by_product("forecast_error")
-    return np.where(
-        planned.source >= 0, np.fmax(fitted, floor), inputs.by_product("forecast_error")
-    )
+    fitted = np.fmax(np.round(fitted, 3), hers.by_product("forecast_error"))
+    return np.where(sources.kept, inputs.by_product("forecast_error"), fitted)
 
 
 def _products(inputs: Inputs, past: History) -> pd.DataFrame:
@@ -206,28 +261,12 @@ def _nests(inputs: Inputs) -> pd.DataFrame | None:
     return pd.DataFrame({"nest": inputs.nests, **given}) if given else None
 
 
-def _weeks(planned: Range, learned: Learned) -> pd.DataFrame | None:
-    inputs, fitted = planned.inputs, planned.source >= 0
-    if (shares := inputs.weeks) is None:
-        if not same_season(planned.panel.periods, learned.phasing.shape[1]):
-            return None
-        own = learned.phasing[planned.panel.catalogue.nest[planned.source[fitted]]]
-        own *= (learned.reading.units[fitted] / own.sum(axis=1))[:, None]
-        # A nest with no history, or next to none, takes the whole line's phasing.
-        shares = np.tile(own.sum(axis=0) / own.sum(), (len(inputs.nests), 1))
-        np.add.at(shares, inputs.nest[fitted], own)
-        shares = np.round(shares / shares.sum(axis=1, keepdims=True), 5)
-    nest, week = np.indices(shares.shape).reshape(2, -1)
-    names = [inputs.nests[each] for each in nest]
-    return pd.DataFrame({"nest": names, "week": week + 1, "share": shares.ravel()})
-
-
 def _limits(inputs: Inputs) -> pd.DataFrame | None:
     rows = [[getattr(row, name) for name in LIMITS] for row in inputs.limits]
     return pd.DataFrame(rows, columns=list(LIMITS)) if rows else None
 
 
 def _passed_on(inputs: Inputs) -> dict[str, list[list[Any]]]:
-    """Her tables that play no part in a fit, for the workbook that it writes."""
-    names = [name for name in ("Sizes", "Scenarios") if name in inputs.unread]
+    """Her tables that a fit does not change, for the workbook that it writes."""
+    names = [name for name in (*with_role("apart"), "Stores") if name in inputs.unread]
     return {name.lower(): rows for name in names if (rows := plain_rows(inputs.unread[name], name))}

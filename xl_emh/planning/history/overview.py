@@ -6,24 +6,22 @@ import numpy as np
 import pandas as pd
 
 from xl_emh.fitting.history import Brief, Learned
-from xl_emh.fitting.judgement import Calibration
 from xl_emh.fitting.panel import ratio
+from xl_emh.model.line import Array
 from xl_emh.planning.history.range import Range
+from xl_emh.planning.history.traits import Traits, rests_on
+from xl_emh.planning.history.weeks import Weeks
 from xl_emh.tables.history import History
 from xl_emh.tables.inputs import Inputs
-from xl_emh.wording import named, shortened
+from xl_emh.tables.schema.tables import label
+from xl_emh.wording import listed, named
 
+_WEEKS_NAMED = 3
 _FAR_APART = 1.5  # one forecast over the other
+_WORTH_SAYING, _WORTH_A_WARNING = 0.005, 0.05  # of the history's units
 
 
-def summary(
-    past: History,
-    planned: Range,
-    brief: Brief,
-    learned: Learned,
-    fitted: Inputs,
-    calibration: Calibration,
-) -> Iterator[str]:
+def of_units(past: History, planned: Range, brief: Brief, fitted: Inputs) -> Iterator[str]:
     stores = f" in {len(past.stores):,} stores" if len(past.stores) > 1 else ""
     yield (
         f"The history has {past.units.sum():,.0f} units of {len(past.products):,} products{stores}"
@@ -43,38 +41,101 @@ def summary(
             f"It is far from your forecast for {named(fitted.products, apart[by_money], 5)}. "
             "Look at those first."
         )
-    yield (
-        f"A product's season typically lands {fitted.settings['forecast_error']:.0%} from its "
-        "fitted units: less for best sellers, and more for slow or new products."
-    )
-    walk = f"{calibration.walk_away:.0%} of a missing product's business"
-    if learned.counted:
-        yield f"By your customer counts, you lose {walk}."
-    else:
-        whose = "a cautious guess" if brief.walk_away is None else "your answer"
-        yield f"Sales alone cannot show how many shoppers switch. Losing {walk} is {whose}."
-    if learned.evidence.price.measured:
-        lost = calibration.units_lost_at_10pct
-        yield f"By its price changes, 10% on all prices would lose {lost:.0%} of units."
-    else:
-        yield "It does not measure how sales respond to price."
+    error = fitted.settings["forecast_error"]
+    yield f"A product's season typically lands {error:.0%} from its fitted units."
 
 
-def comparison(past: History, planned: Range, fitted: Inputs) -> pd.DataFrame:
+def of_new_products(planned: Range, traits: Traits, learned: Learned) -> Iterator[str]:
+    found, count = learned.forecast, int(planned.sources.new.sum())
+    if found is None or not count:
+        return
+    which = f"{count:,} new products are" if count > 1 else "1 new product is"
+    group = planned.inputs.label("nest")
+    telling = dict.fromkeys(np.array(traits.headers)[found.telling].tolist())
+    tried = f"Tried on last year's products, that missed by {found.missed:.0%}"
+    if telling:
+        yield (
+            f"{which} forecast from {listed([group, *telling])}. {tried}, against "
+            f"{found.missed_by_group:.0%} from {group} alone."
+        )
+    else:
+        yield f"{which} forecast from {group}, as no other column proved to tell. {tried}."
+
+
+def of_what_is_left_out(
+    past: History, planned: Range, learned: Learned, weeks: Weeks, fitted: Inputs
+) -> Iterator[str]:
+    sold, sale = past.units.sum(), planned.cleaned.sale
+    promotions, lift = learned.promotions, "times as many sold at 30% off"
+    if promotions and promotions.extra > _WORTH_SAYING * sold:
+        said = (
+            f"These units leave out what promotions added, {promotions.extra / sold:.0%} of the "
+            "history's trade"
+        )
+        if promotions.discount.any():
+            said += f": {promotions.lift.value[-1]:.1f} {lift}"
+        yield f"{said}."
+    if weeks.discounts.any() and np.isfinite(fitted.by_nest("markdown_lift")).all():
+        whose = "last year's" if weeks.is_last_years else "your"
+        yield (
+            f"With {whose} promotions ({_calendar(weeks.discounts)}), the range would sell "
+            f"{weeks.promoted_units(fitted):,.0f}."
+        )
+    if len(sale.units):
+        periods = len(past.periods) - int(sale.period.min())
+        said = (
+            f"From {past.periods[-periods]}, the last {periods:,} periods are taken as the sale, "
+            f"and left out: {sale.units.sum() / sold:.0%} of the history's trade."
+        )
+        if learned.sale:
+            steps = ", then ".join(f"{step:.0%}" for step in learned.sale.steps)
+            said += (
+                f" It went to {steps} off, and {learned.sale.lift.value[-1]:.1f} {lift} as in the "
+                "last weeks at full price."
+            )
+        yield said
+
+
+def _calendar(discounts: Array) -> str:
+    """
+    >>> _calendar(np.array([[0, 0.2, 0, 0.3], [0, 0.2, 0, 0]]))
+    '20% off in week 2 and up to 30% off in week 4'
+    """
+    said = [
+        f"{'up to ' * bool(np.ptp(week) > 0.02)}{week.max():.0%} off in week {number}"
+        for number, week in enumerate(discounts.T, 1)
+        if week.any()
+    ]
+    if len(said) <= _WEEKS_NAMED:
+        return listed(said)
+    return f"in {len(said)} weeks, at {discounts[discounts > 0].mean():.0%} off a group on average"
+
+
+def about_promotions(planned: Range, learned: Learned, weeks: Weeks) -> Iterator[str]:
+    if (promotions := learned.promotions) is None:
+        return
+    sold = planned.panel.sales.units.sum()
+    if (unpriced := (promotions.extra - promotions.replayed) / sold) > _WORTH_A_WARNING:
+        yield (
+            f"Promotions with no price cut in the history brought {unpriced:.0%} of its trade "
+            "before the sale, and no plan buys for them. Give the prices that were really paid, "
+            f"or type each promotion's {label('discount', 'Weeks')} in Weeks."
+        )
+    elif promotions.extra > 2 * _WORTH_A_WARNING * sold:
+        remedy = "Last year's are offered: keep them unless you will promote less."
+        yield (
+            f"Promotions brought {promotions.extra / sold:.0%} of the trade before the sale, so a "
+            "plan without them would buy far too little. "
+            + (remedy if weeks.is_last_years else "Mark all that you will run in Weeks.")
+        )
+
+
+def comparison(
+    past: History, planned: Range, traits: Traits, learned: Learned, fitted: Inputs
+) -> pd.DataFrame:
     """A row for each product. The fitted figures are blank for one that keeps her own units."""
-    hers, known = planned.inputs.numbers["units"], planned.source >= 0
-    units = np.where(known, fitted.numbers["units"], np.nan)
-    capped = np.isin(planned.source, past.product[planned.cleaned.freaks])
-    sales = planned.panel.sales
-    ran_out = np.isin(
-        planned.source, past.product[past.sold_out & (past.period <= sales.period.max())]
-    )
-    notes = []
-    for at, source in enumerate(planned.source):
-        like = f"like {shortened(past.products[source], 25)}"
-        said = {like: planned.borrows[at], "odd week capped": capped[at], "sold out": ran_out[at]}
-        note = ", ".join(words for words, holds in said.items() if holds)
-        notes.append(note if known[at] else "no history: yours kept")
+    hers, kept = planned.inputs.numbers["units"], planned.sources.kept
+    units = np.where(kept, np.nan, fitted.numbers["units"])
     return pd.DataFrame(
         {
             "product": fitted.products,
@@ -82,7 +143,28 @@ def comparison(past: History, planned: Range, fitted: Inputs) -> pd.DataFrame:
             "your_units": hers,
             "fitted_units": units,
             "change": np.where(hers > 0, ratio(units, hers) - 1, np.nan),
-            "forecast_error": np.where(known, fitted.numbers["forecast_error"], np.nan),
-            "note": notes,
+            "forecast_error": np.where(kept, np.nan, fitted.numbers["forecast_error"]),
+            "note": list(_notes(past, planned, traits, learned)),
         }
     )
+
+
+def _notes(past: History, planned: Range, traits: Traits, learned: Learned) -> Iterator[str]:
+    """What each product's units rest on."""
+    sources, sales = planned.sources, planned.cleaned.sales
+    typed = np.isfinite(planned.inputs.numbers["units"])
+    capped = set(past.product[planned.cleaned.freaks].tolist())
+    ran_out = set(sales.product[sales.sold_out & (sales.units > 0)].tolist())
+    for at, twins in enumerate(sources.twins):
+        if sources.kept[at]:
+            yield "Your own number" if typed[at] else "Not carried"
+            continue
+        said = [rests_on(past, planned, traits, learned.forecast, at) if learned.forecast else ""]
+        if not sources.new[at]:
+            whose = f"Like {named(past.products, twins, 2)}"
+            said.insert(0, whose if sources.borrows[at] else "Its own sales")
+            said.append("odd week capped" * bool(capped & set(twins.tolist())))
+            said.append("sell-out allowed for" * bool(ran_out & set(twins.tolist())))
+        if sources.uplift[at] != 1:
+            said.append(f"your uplift {sources.uplift[at] - 1:+.0%}")
+        yield ", ".join(filter(None, said))

@@ -1,22 +1,24 @@
 """The range to plan, joined to the history: each product's nest, price, cost and sales."""
 
-import difflib
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
 
-from xl_emh.fitting.cleaning import BELIEVABLE_PRICES, Cleaned, cleaned
+from xl_emh.fitting.cleaning import BELIEVABLE_PRICES, Cleaned, before_launch, cleaned
 from xl_emh.fitting.judgement import units_per_choice
-from xl_emh.fitting.panel import Catalogue, Panel, Sales
+from xl_emh.fitting.panel import MARKED_DOWN, Catalogue, Panel, Sales, totals
 from xl_emh.model.line import Array, Flags, Index
+from xl_emh.planning.history.sources import Sources, cell, sources
+from xl_emh.planning.history.sources import find as find
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.history import History
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.weeks import read_weeks
+from xl_emh.tables.weeks import read_calendar
 from xl_emh.wording import shortened
 
 ONE_NEST = "All products"
+THIN_PERIODS, THIN_UNITS = 4, 10
 _COST_SLIP = 4.0  # times the middle cost, or that share of it
 
 
@@ -24,123 +26,137 @@ _COST_SLIP = 4.0  # times the middle cost, or that share of it
 class Range:
     """`inputs` has every nest and price filled in, and the history's costs where it had none.
 
-    `source` is the product of the history whose sales each product takes, or -1 for one that
-    keeps the planner's own units. `borrows` marks those that name it through `like`.
+    `group` is each listed product's place in the panel's `groups`, or -1. `source` is the
+    product of the history in whose place it is offered, at `source_price`: itself, its twin, or a
+    middling one of its group. It is -1 for one that keeps her units, or is new in a new group.
     """
 
     inputs: Inputs
     panel: Panel
-    source: Index
-    borrows: Flags
-    uplift: Array
-    source_price: Array
     cleaned: Cleaned
+    sources: Sources
+    groups: tuple[str, ...]
+    group: Index
+    source: Index
+    source_price: Array
+    thin: Flags  # by product of the history
+    unlaunched: Flags  # by row of the history: a 0 that was taken as not yet on sale
 
 
-def join(history: History, inputs: Inputs) -> Range:
-    findings = Findings()
-    own = find(inputs.products, history.products)
-    source, uplift = _sources(history, inputs, own, findings)
+def join(history: History, inputs: Inputs, hers_win: bool = False) -> Range:
+    findings, size = Findings(), len(history.products)
     sales = Sales(*(getattr(history, field.name) for field in fields(Sales)))
-    clean = cleaned(sales, len(history.products))
-    usual = clean.usual_price
+    unlaunched = before_launch(sales, size) & ~sales.sold_out
+    if np.isnan(inputs.numbers["first_week"]).all():
+        # With no word on its launch, a product that continues may well start late again.
+        unlaunched &= ~np.isin(sales.product, find(inputs.products, history.products))
+    sales = replace(sales, sold_out=sales.sold_out | unlaunched)
+    clean = cleaned(sales, size, inputs.season_length)
+    usual, sold = clean.usual_price, totals(clean.sales.product, clean.sales.units, size)
+    thin = (_periods_on_sale(clean.sales, size) < few_periods(clean.sales)) | (sold < THIN_UNITS)
+    found = sources(history, inputs, thin, findings, hers_win)
+    findings.raise_faults()
+    own, twin = found.own, found.first_twin
 
-    price = _filled(inputs.numbers["price"], usual, np.where(own >= 0, own, source))
+    price = _filled(inputs.numbers["price"], usual, np.where(own >= 0, own, twin))
     findings.fault_each(
-        np.isnan(price) & np.isfinite(inputs.numbers["units"]),
-        lambda at: f"{_at(inputs, 'price', at)} is blank, and the history has none. Type a price.",
-    )
-    borrows = (source >= 0) & (source != own)
-    sells_itself = (source >= 0) & ~borrows
-    source_price = usual.copy()
-    source_price[source[sells_itself]] = price[sells_itself]
-    # Rows at a price past belief count as at the usual one, and so does hers if it is that price.
-    odd = sales.where(clean.odd_prices)
-    charged = odd.product[np.isclose(odd.price, source_price[odd.product], rtol=0.1)]
-    source_price[charged] = usual[charged]
-    change = source_price / usual
-    findings.fault_each(
-        sells_itself & ((change < BELIEVABLE_PRICES[0]) | (change > BELIEVABLE_PRICES[1]))[source],
+        np.isnan(price),
         lambda at: (
-            f"{_at(inputs, 'price', at)} is {price[at]:g}, but it usually sold at "
-            f"{usual[source[at]]:g}. Give both tables in one currency and unit."
+            f"{cell(inputs, 'price', at)} is blank, and the history does not have this product. "
+            "Type a price, or correct the code if the product is not new."
         ),
     )
+    source_price = _prices_offered(inputs, found, price, clean, sales, findings)
     findings.raise_faults()
 
-    history_nest, names = _nests(history, inputs, own, source)
-    cost = _filled(inputs.numbers["cost"], _latest_costs(history), own)
+    old_names, names = _nests(history, inputs, own, twin)
+    groups, history_nest = np.unique(old_names, return_inverse=True)
+    named = tuple(groups.tolist())
+    group = find(tuple(names), named)
+    group = np.where((group < 0) & (twin >= 0), history_nest[twin], group)
+    if "" in named:
+        # Products with no group were nonetheless something, and new ones take their place.
+        group[group < 0] = 0
+    source = np.where(found.new, _middling(history_nest, sold)[group], twin)
+    source[found.kept] = -1
+    if (source < 0).all():
+        findings.stop(_nothing_to_fit(history, found))
+    cost = _filled(inputs.numbers["cost"], _latest_costs(history, usual), own)
     inputs = _with_nests(inputs, names)
     inputs = replace(inputs, numbers={**inputs.numbers, "price": price, "cost": cost})
     per_choice = units_per_choice(usual, inputs.setting("share_basis"))
     panel = Panel(clean.sales, Catalogue(history_nest, usual, per_choice), len(history.stores))
-    return Range(inputs, panel, source, borrows, uplift, source_price[source], clean)
+    offered_at = np.where(found.new, usual[source], source_price[source])
+    return Range(inputs, panel, clean, found, named, group, source, offered_at, thin, unlaunched)
 
 
-def find(wanted: tuple[str, ...], among: tuple[str, ...]) -> Index:
-    """Each id's place, or -1. Case is ignored only where no id matches exactly."""
-    exact = {name: at for at, name in enumerate(among)}
-    taken = set(wanted)
-    loose = {name.casefold(): at for name, at in exact.items() if name not in taken}
-    return np.array([exact.get(name, loose.get(name.casefold(), -1)) for name in wanted], np.intp)
+def few_periods(sales: Sales) -> int:
+    """Too few to know a product by."""
+    return max(THIN_PERIODS, min((int(sales.period.max()) + 1) // 6, 13))
 
 
-def _sources(
-    history: History, inputs: Inputs, own: Index, findings: Findings
-) -> tuple[Index, Array]:
-    """Follows each `like`, through other new products if need be, to a product with sales."""
-    likes = inputs.texts["like"]
-    in_history, in_list = find(likes, history.products), find(likes, inputs.products)
-    given = np.nan_to_num(inputs.numbers["uplift"], nan=1.0)
-    source, uplift = own.copy(), given.copy()
-    for at in (at for at, like in enumerate(likes) if like):
-        step, seen = at, {at}
-        while in_history[step] < 0 and (after := in_list[step]) >= 0:
-            if after in seen or not likes[after]:
-                break
-            step = after
-            seen.add(step)
-            uplift[at] *= given[step]
-        source[at] = in_history[step]
-    named = np.array([bool(like) for like in likes])
+def _periods_on_sale(sales: Sales, products: int) -> Index:
+    on_sale = np.zeros((products, int(sales.period.max()) + 1), bool)
+    rows = ~sales.sold_out | (sales.units > 0)
+    on_sale[sales.product[rows], sales.period[rows]] = True
+    return on_sale.sum(axis=1)
+
+
+def _prices_offered(
+    inputs: Inputs, found: Sources, price: Array, clean: Cleaned, sales: Sales, findings: Findings
+) -> Array:
+    """By product of the history: her price for one that continues, and else its usual one."""
+    usual, own = clean.usual_price, found.own
+    offered = usual.copy()
+    offered[own[found.continues]] = price[found.continues]
+    # Rows at a price past belief count as at the usual one, and so does hers if it is that price.
+    odd = sales.where(clean.odd_prices)
+    charged = odd.product[np.isclose(odd.price, offered[odd.product], rtol=0.1)]
+    offered[charged] = usual[charged]
+    change = offered / usual
     findings.fault_each(
-        named & (source < 0),
+        found.continues & ((change < BELIEVABLE_PRICES[0]) | (change > BELIEVABLE_PRICES[1]))[own],
         lambda at: (
-            f'{_at(inputs, "like", at)} is "{shortened(likes[at])}", which has no sales in the '
-            f"history. {_nearest(likes[at], history)}Name a product that has."
+            f"{cell(inputs, 'price', at)} is {price[at]:g}, but it usually sold at "
+            f"{usual[own[at]]:g}. Give both tables in one currency and unit."
         ),
     )
-    findings.fault_each(
-        ~named & (source < 0) & np.isnan(inputs.numbers["units"]),
-        lambda at: (
-            f"{_at(inputs, 'product', at)} is not in the history. "
-            f"{_nearest(inputs.products[at], history)}If it is new, name a similar product in a "
-            "like column, or type its units."
-        ),
-    )
-    if (source < 0).all() and not findings.faults:
-        findings.fault(
-            f"Products: no product is in the history, whose ids look like "
-            f'"{shortened(history.products[0])}". Use the same ids, or add a like column.'
+    return offered
+
+
+def _middling(nest: Index, sold: Array) -> Index:
+    """For each nest a product that sold as most did, or -1 if none sold; and a last -1."""
+    middling = np.full(nest.max() + 2, -1)
+    for each in np.unique(nest[sold > 0]):
+        members = np.flatnonzero((nest == each) & (sold > 0))
+        middling[each] = members[np.argsort(sold[members], kind="stable")[len(members) // 2]]
+    return middling
+
+
+def _nothing_to_fit(history: History, found: Sources) -> str:
+    example = f'"{shortened(history.products[0])}"'
+    if found.kept.all():
+        return (
+            f"Products: no product is in the history, whose codes look like {example}, and each "
+            "has your own units. Use the same codes, or clear the units that you want forecast."
         )
-    return source, uplift
-
-
-def _nearest(name: str, history: History) -> str:
-    near = difflib.get_close_matches(name, history.products[:2000], n=1, cutoff=0.8)
-    return f'Did you mean "{shortened(near[0])}"? ' if near else ""
-
-
-def _at(inputs: Inputs, column: str, at: int) -> str:
-    return inputs.places.product(column, at, inputs.products[at])
+    return (
+        f"Products: no product or group that needs units is in the history, which has products "
+        f'such as {example}, in "{shortened(history.nests[history.nest[0]])}". Use the same '
+        "codes and groups in both tables."
+    )
 
 
 def _filled(given: Array, by_history_product: Array, place: Index) -> Array:
     return np.where(np.isnan(given) & (place >= 0), by_history_product[place], given)
 
 
-def _latest_costs(history: History) -> Array:
-    rows = np.flatnonzero(history.cost > 0)
+def _latest_costs(history: History, usual_price: Array) -> Array:
+    """A supplier often pays towards a promotion, so its cost counts only for want of another."""
+    promoted = history.promotion | (history.price <= MARKED_DOWN * usual_price[history.product])
+    plain = (history.cost > 0) & ~promoted
+    has_plain = np.bincount(history.product[plain], minlength=len(usual_price)) > 0
+    rows = np.flatnonzero(np.where(has_plain[history.product], plain, history.cost > 0))
     middle = (
         pd.Series(history.cost[rows])
         .groupby(history.product[rows])
@@ -153,8 +169,10 @@ def _latest_costs(history: History) -> Array:
     return cost
 
 
-def _nests(history: History, inputs: Inputs, own: Index, source: Index) -> tuple[Index, list[str]]:
-    """The nest of each product of the history, and the nest's name for each listed product.
+def _nests(
+    history: History, inputs: Inputs, own: Index, source: Index
+) -> tuple[list[str], list[str]]:
+    """The name of the nest of each product of the history, and of each listed product.
 
     The list's nests win. A product that is not listed follows its old nest to a new name.
     """
@@ -180,7 +198,7 @@ def _nests(history: History, inputs: Inputs, own: Index, source: Index) -> tuple
             past[at] = name
     names = [name or (past[at] if at >= 0 else "") for name, at in zip(listed, source, strict=True)]
     unnamed = "Other" if any(names) else ONE_NEST
-    return np.unique(past, return_inverse=True)[1], [name or unnamed for name in names]
+    return past, [name or unnamed for name in names]
 
 
 def _with_nests(inputs: Inputs, names: list[str]) -> Inputs:
@@ -190,10 +208,11 @@ def _with_nests(inputs: Inputs, names: list[str]) -> Inputs:
         name: np.where(was >= 0, values[was], np.nan)
         for name, values in inputs.nest_numbers.items()
     }
-    weeks = inputs.weeks
-    if "Weeks" in inputs.unread:
-        weeks = read_weeks(inputs.unread["Weeks"], nests, Findings())
-    elif weeks is not None:
-        weeks = np.where(was[:, None] >= 0, weeks[was], weeks.mean(axis=0))
-    nest = find(tuple(names), nests)
-    return replace(inputs, nests=nests, nest=nest, nest_numbers=numbers, weeks=weeks)
+    inputs = replace(inputs, nests=nests, nest=find(tuple(names), nests), nest_numbers=numbers)
+    if "Weeks" not in inputs.unread:
+        return inputs
+    given = read_calendar(inputs.unread["Weeks"], nests, Findings())
+    shares = given.shares
+    if shares is None and inputs.weeks is not None:
+        shares = np.tile(inputs.weeks[0], (len(nests), 1))
+    return replace(inputs, weeks=shares, promotions=given.discounts)

@@ -17,8 +17,9 @@ from xl_emh.planning.history.range import Range
 from xl_emh.planning.history.result import REPORT_COLUMNS
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.schema.tables import label
 
-HISTORY, PARTLY, HERS, DEFAULT = "history", "partly assumed", "your answer", "default"
+HISTORY, PARTLY, HERS, DEFAULT = "history", "partly assumed", "Settings", "default"
 CAUTIOUS = "cautious"
 NOTABLE = 0.15  # a relative difference that is worth a sentence
 Row = tuple[str, Interval | float, str, str]
@@ -32,6 +33,8 @@ def report(
         *_answers(brief, learned, calibration),
         *_accuracy(learned),
         *_evidence(learned),
+        *_lifts(learned),
+        *_new_products(planned, learned),
     ]
     table = []
     for figure, value, source, meaning in rows:
@@ -48,7 +51,14 @@ def about_the_season(
     if "season_length" not in planned.inputs.settings and not phased:
         yield (
             f"Units are for a season of {periods:,} periods, the length of the history. "
-            "Set season_length to the number of periods that you are buying for."
+            f"Type the number that you are buying for as {label('season_length')}, in Settings."
+        )
+    if (seen := planned.panel.periods) < periods:
+        read = "stretched over it" if same_season(seen, periods) else "taken as average ones"
+        yield (
+            f"The history has only {seen:,} periods at full price for a season of {periods:,}, so "
+            f"they are {read}. If the missing periods were busier, the units are too low, and if "
+            "quieter, too high. Give the whole of last year's season if you can."
         )
     ratios = _traffic_ratios(learned, periods)
     if ratios and max(abs(ratio - 1) for ratio in ratios) > NOTABLE:
@@ -60,21 +70,23 @@ def about_the_season(
     if not (brief.offer.window.all() or phased or same_season(planned.panel.periods, periods)):
         yield (
             f"The history's {planned.panel.periods:,} periods do not show the phasing of a season "
-            f"of {periods:,}, so a product with first_week or last_week gets even weeks. Give "
+            f"of {periods:,}, so a product that starts late or ends early gets even weeks. Give "
             "Weeks, or a history of last year's season alone."
         )
-    if (replaced := np.isfinite(given) & (planned.source >= 0)).any():
+    if (replaced := np.isfinite(given) & ~planned.sources.kept).any():
         yield (
             f"The fitted units ({fitted.numbers['units'][replaced].sum():,.0f} in all) stand in "
             f"for your own ({given[replaced].sum():,.0f}) in any plan from this fit."
         )
     panel = planned.panel
     on_sale, offered = len(panel.cell) / len(panel.market_start), brief.offer.window.sum() / periods
+    everywhere = brief.offer.carried is None
+    offered *= 1 if brief.offer.carried is None else brief.offer.carried.mean()
     if offered > (1 + 2 * NOTABLE) * on_sale:
-        stores = " in every store" if panel.stores > 1 else ""
+        stores = "" if panel.stores == 1 else " in every store" if everywhere else " in a store"
         yield (
             f"Units assume that {offered:,.0f} products are on sale{stores} at a time. The "
-            f"history averaged {on_sale:,.0f}, so the total leans on walk_away."
+            f'history averaged {on_sale:,.0f}, so the total leans on "{label("walk_away")}".'
         )
 
 
@@ -88,14 +100,6 @@ def about_accuracy(learned: Learned) -> Iterator[str]:
             f"The fit forecasts the last {held.periods} periods clearly worse than each product's "
             f"plain average: its error is {held.model:.1%}, against {held.mean:.1%}. Treat its "
             "units and answers as rough, and check them against your own."
-        )
-    elif not held.nesting_helps:
-        no_better = held.model > held.mean - 0.005
-        yield (
-            f"The groups add nothing to the forecast of the last {held.periods} periods: the error "
-            f"is {held.model:.1%}, against {held.logit:.1%} without groups and {held.mean:.1%} for "
-            "each product's plain average."
-            + (" The model forecasts no better than those averages." if no_better else "")
         )
 
 
@@ -178,7 +182,7 @@ def _accuracy(learned: Learned) -> Iterator[Row]:
         f"Units missed over units sold in the last {held.periods} periods, fitted without them "
         "and given each period's total. Lower is better.",
     )
-    yield "holdout_logit", held.logit, HISTORY, "The same for a model that ignores the nests."
+    yield "holdout_logit", held.logit, HISTORY, "The same for a model that ignores the groups."
     yield "holdout_mean", held.mean, HISTORY, "The same for each product's plain average."
 
 
@@ -187,13 +191,12 @@ def _evidence(learned: Learned) -> Iterator[Row]:
     yield from _slope(
         "nest_variety",
         evidence.nesting,
-        "At 1 the nests do not matter; near 0 a nest's products stand in for each other fully. "
-        "It is the model's mu2 over mu1.",
+        "At 1 the groups do not matter; near 0 a group's products stand in for each other fully.",
     )
     yield from _slope(
         "price_response",
         evidence.price,
-        "k: the appeal that a product loses for each 1% on its price, times 100.",
+        "The appeal that a product loses for each 1% on its price, times 100.",
     )
     yield (
         "price_movement",
@@ -208,7 +211,7 @@ def _evidence(learned: Learned) -> Iterator[Row]:
             "promotion_lift",
             Interval(*np.expm1(np.minimum([lift.value, lift.low, lift.high], 20)).tolist()),
             HISTORY if evidence.price.measured else PARTLY,
-            "What a promotion adds against the rest of the nest, beyond its price cut.",
+            "What a promotion adds against the rest of its group, beyond its price cut.",
         )
     yield (
         "dispersion",
@@ -216,6 +219,23 @@ def _evidence(learned: Learned) -> Iterator[Row]:
         HISTORY,
         "The variance of sales over their mean. Pure chance gives 1.",
     )
+
+
+def _lifts(learned: Learned) -> Iterator[Row]:
+    if (promotions := learned.promotions) and promotions.discount.any():
+        meaning = "How many times as many a group sold in a promotion at 30% off."
+        yield "lift_in_promotions", promotions.lift.value[-1], HISTORY, meaning
+    if learned.sale:
+        meaning = "How many times as many sold in the sale at 30% off as just before it."
+        yield "lift_in_the_sale", learned.sale.lift.value[-1], HISTORY, meaning
+
+
+def _new_products(planned: Range, learned: Learned) -> Iterator[Row]:
+    if learned.forecast and planned.sources.new.any():
+        meaning = "Units missed over units sold, when last year's styles are each forecast as new."
+        yield "new_missed", learned.forecast.missed, HISTORY, meaning
+        meaning = "The same from each product's group alone."
+        yield "new_missed_by_group", learned.forecast.missed_by_group, HISTORY, meaning
 
 
 def _slope(figure: str, finding: Finding, meaning: str) -> Iterator[Row]:

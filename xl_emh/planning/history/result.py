@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from xl_emh.tables.schema.settings import SETTINGS
+
 REPORT_COLUMNS = ("figure", "value", "low", "high", "source", "meaning")
 # The figures of the report that are shares of one.
 SHARES = frozenset(
@@ -22,8 +24,32 @@ SHARES = frozenset(
         "holdout_model",
         "holdout_logit",
         "holdout_mean",
+        "new_missed",
+        "new_missed_by_group",
     }
 )
+
+# What a page calls each figure that is not a setting.
+_LABELS = {
+    "season_units": "Units in the season",
+    "latest_traffic": "Latest trade",
+    "busiest_traffic": "Busiest trade",
+    "period_error": "Scatter of a period",
+    "single_style_units_lost": "Units lost if one price rises 10%",
+    "holdout_model": "Test: this fit",
+    "holdout_logit": "Test: without groups",
+    "holdout_mean": "Test: plain averages",
+    "nest_variety": "Variety within a group",
+    "promotion_lift": "Lift beyond the price cut",
+    "new_missed": "Test: new products",
+    "new_missed_by_group": "Test: new products, by group",
+}
+
+
+def figure_label(figure: str) -> str:
+    if figure in SETTINGS:
+        return SETTINGS[figure].label
+    return _LABELS.get(figure, figure.replace("_", " ").capitalize())
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +61,8 @@ class Fit:
     for each figure, with its 95% interval in `low` and `high` (NaN where it was not measured).
     `holdout` has the error of the `model`, of plain `logit` and of each product's `mean` on the
     last `periods` periods. `summary` says in plain words what was found, and `comparison` has the
-    fitted units beside her own. `weeks` is her phasing, or else the history's if it shows one.
-    `limits` are hers. `solve` takes both by name.
+    fitted units beside her own. `weeks` has her phasing and promotions, or else the history's if
+    it shows any. `limits` are hers. `solve` takes both by name. `statement` says what was read.
     """
 
     products: pd.DataFrame
@@ -49,4 +75,5 @@ class Fit:
     comparison: pd.DataFrame = field(default_factory=pd.DataFrame)
     weeks: pd.DataFrame | None = None
     limits: pd.DataFrame | None = None
+    statement: list[str] = field(default_factory=list)
     _passed_on: dict[str, list[list[Any]]] = field(default_factory=dict, repr=False)
