@@ -11,9 +11,14 @@ import numpy as np
 from xl_emh.model.line import Array, Flags, Index
 
 MARKED_DOWN = 0.84  # of the usual price, or less
-# A cut that is not flagged is a promotion from this depth, if no price rose by as much.
-_LEAST_CUT = 0.075
-_CUT_FROM_TICKET = 0.86
+_WHOLE_LINE = 0.75  # of a period's rows
+_LEAST_CUT = 0.075  # for a promotion that is not flagged
+_LASTING = 4  # periods, from which a cut that never ends is a new price
+# Scattered cuts are promotions, and not the wandering of prices, where they outnumber rises by
+# twice the rises, held between these shares of the rows.
+_BEYOND_RISES = (0.04, 0.1)
+# A shop promotes more often than not where this share of its products are mostly this far down.
+_MOSTLY_CUT, _CUT_FROM_TICKET = 0.25, 0.86
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +50,7 @@ class Catalogue:
 def usual_prices(sales: Sales, products: int) -> Array:
     """Each product's middle price outside promotions, or within them if it had no other.
 
-    One that was cut more often than not takes the price of its dearest rows, short of the top.
+    In a shop that promotes more often than not, it is that of the dearest rows, short of the top.
     """
     regular = ~sales.promotion
     never_regular = np.bincount(sales.product[regular], minlength=products) == 0
@@ -57,7 +62,8 @@ def usual_prices(sales: Sales, products: int) -> Array:
     start = np.cumsum(count) - count
     middle = price[order[start + count // 2]]
     high = price[order[start + np.maximum(count - 2 - count // 10, count // 2)]]
-    return np.where(middle <= _CUT_FROM_TICKET * high, high, middle)
+    mostly_cut = middle <= _CUT_FROM_TICKET * high
+    return np.where(mostly_cut & (mostly_cut.mean() >= _MOSTLY_CUT), high, middle)
 
 
 class Panel:
@@ -102,10 +108,32 @@ class Panel:
 
         self.discount = 1 - sales.price / catalogue.usual_price[sales.product]
         self.promotion = sales.promotion.astype(float)
-        rises = float(np.quantile(-self.discount, 0.98))
-        cut = np.clip(rises + 0.01, _LEAST_CUT, 1 - MARKED_DOWN)
-        self.promoted = sales.promotion | (self.discount >= cut)
+        self.promoted = self._promoted()
         self.units_per_choice = catalogue.units_per_choice[sales.product]
+
+    def _promoted(self) -> Flags:
+        cut, risen = self.discount >= _LEAST_CUT, self.discount <= -_LEAST_CUT
+        cut &= ~self._for_good(cut)
+        rises = risen.mean()
+        if cut.mean() - rises <= np.clip(2 * rises, *_BEYOND_RISES):
+            whole_nest = self.by_group(cut - _WHOLE_LINE) >= 1
+            cut &= whole_nest[self.group] | self.nearly_all(cut)[self.period]
+        return self.sales.promotion | cut
+
+    def _for_good(self, cut: Flags) -> Flags:
+        """The rows of a run of cuts that opens or ends a product's record, and is no chance."""
+        cuts = self.by_product_and_period(cut.astype(float)) > 0
+        unbroken = self.by_product_and_period((~cut).astype(float)) == 0
+        lasting = np.zeros(cuts.shape, bool)
+        for way in (slice(None), slice(None, None, -1)):
+            run = np.logical_and.accumulate(unbroken[:, way], axis=1)[:, way]
+            length = (run & cuts).sum(axis=1, keepdims=True)
+            lasting |= run & (length >= _LASTING) & (cut.mean() ** length < 0.001)
+        return lasting[self.sales.product, self.period]
+
+    def nearly_all(self, rows: Flags) -> Flags:
+        """By period, whether this holds for nearly the whole line."""
+        return self.by_period(rows - _WHOLE_LINE) > 0
 
     def by_group(self, values: Array) -> Array:
         return np.add.reduceat(values, self.group_start)

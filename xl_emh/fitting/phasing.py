@@ -12,7 +12,6 @@ from xl_emh.model.line import Array, Flags
 _SAME_SEASON = 0.25
 _NEIGHBOURS = np.array([0.5, 1.0, 0.5])
 _ROUNDS = 30
-_WHOLE_LINE = 0.75  # of a period's rows
 _FEWEST_PLAIN = 0.15  # of the periods, to stand in for the promoted ones
 
 
@@ -73,8 +72,7 @@ def nest_seasons(panel: Panel, mean: Array, units: Array, dispersion: float) -> 
 
 def promoted_periods(panel: Panel) -> Flags:
     """Those in which nearly the whole line was promoted. None, if too few others are left."""
-    rows = panel.by_period(np.ones(len(panel.cell)))
-    promoted = panel.by_period(panel.promoted.astype(float)) > _WHOLE_LINE * rows
+    promoted = panel.nearly_all(panel.promoted)
     return promoted & (promoted.mean() <= 1 - _FEWEST_PLAIN)
 
 

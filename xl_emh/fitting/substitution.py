@@ -88,12 +88,12 @@ def stay_range(shares: Shares, walk: float) -> tuple[float, float]:
 def _from_walk(shares: Shares, stay: float | None, walk: float) -> tuple[float, float]:
     if not 0 < walk <= 1:
         raise InputError(
-            f"Settings: walk_away is {_percent(walk)}, but some business is always lost when a "
+            f'Settings: "Walks away" is {_percent(walk)}, but some business is always lost when a '
             "product is missing, and never more than all of it. Type a value from 1% to 100%, "
             "or leave it blank."
         )
     if stay is not None:
-        _require("stay_in_nest", stay, *stay_range(shares, walk), _reason(shares, walk))
+        _require_stay(stay, *stay_range(shares, walk), _reason(shares, walk))
     if not shares.shows_nesting:
         return 1.0, _outside(shares, 1.0, walk)
     limits, target = (ASSUMED, DEFAULT_STAY_IN_NEST) if stay is None else (OWN, stay)
@@ -108,7 +108,7 @@ def _from_walk(shares: Shares, stay: float | None, walk: float) -> tuple[float, 
 
 def _from_stay(shares: Shares, stay: float, usual_walk: float) -> tuple[float, float]:
     most = shares.with_neighbours
-    _require("stay_in_nest", stay, 0, most, _reason(shares, None))
+    _require_stay(stay, 0, most, _reason(shares, None))
     if most == 0:
         return _from_walk(shares, None, usual_walk)
     if not shares.shows_nesting or stay < stay_range(shares, usual_walk)[0]:
@@ -159,16 +159,16 @@ def _as_asked(reached: float, given: float | None, default: float) -> float:
 
 def _reason(shares: Shares, walk: float | None) -> str:
     if shares.with_neighbours == 0:
-        return "when every product is alone in its nest"
+        return "when every product is alone in its group"
     if walk is None:
-        return "on this line, where a product that is alone in its nest has nothing to stay with"
+        return "on this line, where a product that is alone in its group has nothing to stay with"
     if shares.one_nest:
-        return f"with one nest and a walk_away of {_percent(walk)}, since the two add up to 100%"
-    return f"on this line with a walk_away of {_percent(walk)}"
+        return f'with one group and "Walks away" at {_percent(walk)}, since the two add up to 100%'
+    return f'on this line with "Walks away" at {_percent(walk)}'
 
 
-def _require(name: str, given: float | None, least: float, most: float, reason: str) -> None:
-    if given is None or least - SLACK <= given <= most + SLACK:
+def _require_stay(given: float, least: float, most: float, reason: str) -> None:
+    if least - SLACK <= given <= most + SLACK:
         return
     # Rounded inwards, so that both ends work as printed.
     low, high = math.ceil((least - SLACK) * 1000) / 1000, math.floor((most + SLACK) * 1000) / 1000
@@ -179,7 +179,7 @@ def _require(name: str, given: float | None, least: float, most: float, reason: 
     else:
         remedy = f"Type {_percent(round(least, 3))}"
     raise InputError(
-        f"Settings: {name} is {_percent(given)}, which cannot be met {reason}. "
+        f'Settings: "Stays in the group" is {_percent(given)}, which cannot be met {reason}. '
         f"{remedy}, or leave it blank."
     )
 
