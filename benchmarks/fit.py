@@ -12,8 +12,8 @@ import pandas as pd
 import xl_emh
 from benchmarks.backtest import inside
 from benchmarks.timing import best_time, duration, print_table
+from tests.fitting.ranges import Shop
 from tests.histories import World
-from tests.ranges import Shop
 
 CHAIN = World(
     nests=8, per_nest=15, stores=20, units=8, noise=0.4, taste=0.2, promoted=0.1, stock=2.5

@@ -1,8 +1,8 @@
 import pytest
 
 import xl_emh
+from tests.fitting.ranges import Shop
 from tests.histories import World
-from tests.ranges import Shop
 from xl_emh.formulas import call
 from xl_emh.tables.read import read_inputs
 

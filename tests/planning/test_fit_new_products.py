@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.stats import nbinom
 
 import xl_emh
-from tests.ranges import Shop
+from tests.fitting.ranges import Shop
 from xl_emh.errors import InputError
 from xl_emh.planning.history.fit import fit
 
@@ -178,7 +178,7 @@ def test_zeros_before_a_launch_are_not_slow_weeks():
     result = fitted(history=grid)
     assert len(grid) > len(history)
     assert result.products.units.sum() == pytest.approx(UNITS.sum(), rel=0.005)
-    assert "taken as before the launch" in " ".join(result.warnings)
+    assert "taken as before a launch" in " ".join(result.warnings)
 
 
 def test_products_that_have_gone_lend_their_columns_to_sales_that_have_none():
@@ -222,3 +222,12 @@ def test_any_two_years_give_finite_forecasts_or_a_remedy(shop, seed):
     assert np.isfinite(result.report.value).all()
     assert 0 < result.products.units.sum() < 1000 * years.history["Units sold"].sum()
     assert "nan" not in " ".join([*result.summary, *result.warnings, *result.comparison.note])
+
+
+def test_a_column_that_holds_twins_is_known_by_its_cells():
+    twins = Shop(twins=0.5, styles=18).years(0)
+    expected = fitted(twins.listed, twins.history).products.units
+    renamed = twins.listed.rename(columns={"like": "Like for like"})
+    assert fitted(renamed, twins.history).products.units.tolist() == expected.tolist()
+    growth = fitted(renamed.assign(**{"Like for like": "+5%"}), twins.history)
+    assert not growth.comparison.note.str.contains("like").any()

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import xl_emh
-from tests.ranges import Shop
+from tests.fitting.ranges import Shop
 
 
 def years(seed=100, **shop):
@@ -134,6 +134,16 @@ def test_closing_stock_of_0_is_a_sell_out():
     history["units"] = rate * (rate * week <= bought)
     units = xl_emh.fit(history).products.units
     assert units.tolist() == pytest.approx([2000, 2000, 1000], rel=0.02)
+
+
+def test_a_steady_seller_that_stops_dead_sold_out_unless_its_stock_says_otherwise():
+    known = years(stock=0.85)
+    result = fitted(known, known.history.drop(columns="Closing stock"))
+    assert known.history["Units sold"].sum() < 0.9 * known.last_base
+    assert result.products.units.sum() == pytest.approx(known.last_base, rel=0.04)
+    assert "after a sell-out" in " ".join(result.warnings)
+    in_stock = fitted(known, known.history.assign(**{"Closing stock": 50}))
+    assert in_stock.products.units.sum() < 0.92 * known.last_base
 
 
 def test_a_short_history_says_so():

@@ -19,7 +19,8 @@ _BEYOND_PROMOTIONS = 0.25
 _TIMES_EXPECTED, _DEVIATIONS, _TIMES_NEIGHBOURS = 4.0, 6.0, 3.0
 _PROMOTED_TIMES = 3.0  # how much further a price cut may go. A flagged promotion has no limit
 _FEWEST_ROWS = 4
-STEADY_UNITS = 5  # a product that never sells fewer does not sell none by chance
+# A product that never sells under so many does not sell none for so many periods by chance.
+STEADY_UNITS, DEAD_PERIODS = 5, 3
 _SUSPECT_SHARE = 0.005  # of the rows, left out when the noise is measured
 
 
@@ -71,17 +72,33 @@ def cleaned(sales: Sales, products: int, season: int | None = None) -> Cleaned:
     )
 
 
-def before_launch(sales: Sales, products: int) -> Flags:
-    """The rows of 0 with which a grid of weeks opens, for a product that then sold steadily."""
+def idle_ends(sales: Sales, products: int) -> tuple[Flags, Flags]:
+    """The rows of 0 before a product's steady start, and those from its abrupt end onwards.
+
+    A grid of weeks shows 0 before a launch and after a sell-out. The last week with a sale was
+    cut short, so it is among the second.
+    """
     periods = int(sales.period.max()) + 1
     units = totals(sales.product * periods + sales.period, sales.units, products * periods)
     units = units.reshape(products, periods)
-    launch = (units > 0).argmax(axis=1)
-    opening = np.minimum(launch[:, None] + np.arange(_FEWEST_ROWS), periods - 1)
-    steady = np.take_along_axis(units, opening, axis=1).min(axis=1) >= STEADY_UNITS
-    # Where nothing sold, it is the season that had not begun.
+    first = (units > 0).argmax(axis=1)
+    last = periods - 1 - (units[:, ::-1] > 0).argmax(axis=1)
+
+    def least_from(start: Index) -> Array:
+        weeks = np.clip(start[:, None] + np.arange(_FEWEST_ROWS), 0, periods - 1)
+        return np.take_along_axis(units, weeks, axis=1).min(axis=1)
+
+    # Where nothing sold, it is the season that had not begun, or was over.
     trading = units.any(axis=0)[sales.period]
-    return steady[sales.product] & (sales.period < launch[sales.product]) & trading
+    unlaunched = trading & (sales.period < first[sales.product])
+    unlaunched &= (least_from(first) >= STEADY_UNITS)[sales.product]
+    after = trading & (sales.period > last[sales.product])
+    rate = units.sum(axis=1) / (last - first + 1)
+    abrupt = least_from(last - _FEWEST_ROWS) >= np.maximum(STEADY_UNITS, rate / 2)
+    abrupt &= (units > 0).sum(axis=1) > last - first  # One that stops and starts is lumpy.
+    stops = np.bincount(sales.product[after], minlength=products) > 0
+    abrupt &= stops & (last < periods - DEAD_PERIODS)
+    return unlaunched, abrupt[sales.product] & (after | (sales.period == last[sales.product]))
 
 
 def _sale_opens(sales: Sales, products: int, season: int | None) -> int:

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from xl_emh.fitting.cleaning import BELIEVABLE_PRICES, STEADY_UNITS
+from xl_emh.fitting.cleaning import BELIEVABLE_PRICES, DEAD_PERIODS, STEADY_UNITS
 from xl_emh.fitting.stores import stores_to_count
 from xl_emh.model.line import Array, Flags
 from xl_emh.planning.history.range import THIN_PERIODS, THIN_UNITS, Range, few_periods
@@ -20,7 +20,6 @@ from xl_emh.wording import listed as in_words
 from xl_emh.wording import named, shortened
 
 _OFTEN_SOLD_OUT = 0.25
-_DEAD_PERIODS = 3
 _TAXES = (1.04, 1.28)  # what a sales tax multiplies a price by
 
 _named = partial(named, most=4)
@@ -134,12 +133,12 @@ def about_the_sales(past: History, planned: Range) -> Iterator[str]:
     panel = planned.panel
     sales, rows = panel.sales, np.ones(len(panel.cell))
     yield from _about_freaks(past, planned)
-    yield from _about_dead_runs(past, past.sold_out | planned.unlaunched)
-    if planned.unlaunched.any():
-        late = _named(past.products, np.unique(past.product[planned.unlaunched]))
+    yield from _about_dead_runs(past, past.sold_out | planned.idle)
+    if planned.idle.any():
         yield (
-            f"{late} sold nothing at first and then sold steadily, so those first periods are "
-            "taken as before the launch, and do not lower the units."
+            f"{_named(past.products, np.unique(past.product[planned.idle]))} went straight from "
+            "no sales to steady ones, or back. Those periods of 0 are taken as before a launch or "
+            "after a sell-out, and do not lower the units."
         )
     yield from _about_stores(past, planned)
     if len(odd := np.unique(past.product[planned.cleaned.odd_prices])):
@@ -185,7 +184,7 @@ def _about_tax(change: Array) -> Iterator[str]:
 def _about_dead_runs(past: History, off_sale: Flags) -> Iterator[str]:
     """A grid of weeks shows 0 before a launch, after a sell-out, and in a store that has shut."""
     for names, whose in ((past.products, past.product), (past.stores, past.store)):
-        if len(names) < 2 or len(past.periods) < _DEAD_PERIODS:
+        if len(names) < 2 or len(past.periods) < DEAD_PERIODS:
             continue
         units, offered = np.zeros((2, len(names), len(past.periods)))
         np.add.at(units, (whose, past.period), past.units)
@@ -195,10 +194,10 @@ def _about_dead_runs(past: History, off_sale: Flags) -> Iterator[str]:
         steady &= (units > 0).sum(axis=1) >= THIN_PERIODS
         # One that often stops and starts is lumpy.
         steady &= (np.diff(dead.astype(int), prepend=0) == 1).sum(axis=1) <= 2
-        has_run = sliding_window_view(dead, _DEAD_PERIODS, axis=1).all(axis=2).any(axis=-1)
+        has_run = sliding_window_view(dead, DEAD_PERIODS, axis=1).all(axis=2).any(axis=-1)
         if (which := steady & has_run).any():
             yield (
-                f"{_named(names, which)} sold steadily, but 0 for {_DEAD_PERIODS} periods or more "
+                f"{_named(names, which)} sold steadily, but 0 for {DEAD_PERIODS} periods or more "
                 "in a row. Those count as no demand, and lower the units. If that was time off "
                 f"sale, delete those rows or cells, or mark them {label('sold_out')}."
             )

@@ -52,6 +52,7 @@ def of_new_products(planned: Range, traits: Traits, learned: Learned) -> Iterato
     which = f"{count:,} new products are" if count > 1 else "1 new product is"
     group = planned.inputs.label("nest")
     telling = dict.fromkeys(np.array(traits.headers)[found.telling].tolist())
+    twins = any(planned.sources.new & (planned.sources.first_twin >= 0))
     tried = f"Tried on last year's products, that missed by {found.missed:.0%}"
     if telling:
         yield (
@@ -60,6 +61,8 @@ def of_new_products(planned: Range, traits: Traits, learned: Learned) -> Iterato
         )
     else:
         yield f"{which} forecast from {group}, as no other column proved to tell. {tried}."
+    if twins:
+        yield f"Your twins in {planned.inputs.label('like')} count as evidence beside that."
 
 
 def of_what_is_left_out(

@@ -5,11 +5,11 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
-from xl_emh.fitting.cleaning import BELIEVABLE_PRICES, Cleaned, before_launch, cleaned
+from xl_emh.fitting.cleaning import BELIEVABLE_PRICES, Cleaned, cleaned, idle_ends
 from xl_emh.fitting.judgement import units_per_choice
 from xl_emh.fitting.panel import MARKED_DOWN, Catalogue, Panel, Sales, totals
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.planning.history.sources import Sources, cell, sources
+from xl_emh.planning.history.sources import Sources, cell, sources, with_twins_column
 from xl_emh.planning.history.sources import find as find
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.history import History
@@ -40,17 +40,15 @@ class Range:
     source: Index
     source_price: Array
     thin: Flags  # by product of the history
-    unlaunched: Flags  # by row of the history: a 0 that was taken as not yet on sale
+    idle: Flags  # by row of the history: taken as off sale or sold out, though not marked so
 
 
 def join(history: History, inputs: Inputs, hers_win: bool = False) -> Range:
     findings, size = Findings(), len(history.products)
     sales = Sales(*(getattr(history, field.name) for field in fields(Sales)))
-    unlaunched = before_launch(sales, size) & ~sales.sold_out
-    if np.isnan(inputs.numbers["first_week"]).all():
-        # With no word on its launch, a product that continues may well start late again.
-        unlaunched &= ~np.isin(sales.product, find(inputs.products, history.products))
-    sales = replace(sales, sold_out=sales.sold_out | unlaunched)
+    idle = _idle_rows(history, sales, inputs)
+    sales = replace(sales, sold_out=sales.sold_out | idle)
+    inputs = with_twins_column(history, inputs)
     clean = cleaned(sales, size, inputs.season_length)
     usual, sold = clean.usual_price, totals(clean.sales.product, clean.sales.units, size)
     thin = (_periods_on_sale(clean.sales, size) < few_periods(clean.sales)) | (sold < THIN_UNITS)
@@ -87,7 +85,16 @@ def join(history: History, inputs: Inputs, hers_win: bool = False) -> Range:
     per_choice = units_per_choice(usual, inputs.setting("share_basis"))
     panel = Panel(clean.sales, Catalogue(history_nest, usual, per_choice), len(history.stores))
     offered_at = np.where(found.new, usual[source], source_price[source])
-    return Range(inputs, panel, clean, found, named, group, source, offered_at, thin, unlaunched)
+    return Range(inputs, panel, clean, found, named, group, source, offered_at, thin, idle)
+
+
+def _idle_rows(history: History, sales: Sales, inputs: Inputs) -> Flags:
+    unlaunched, ended = idle_ends(sales, len(history.products))
+    if np.isnan(inputs.numbers["first_week"]).all():
+        # With no word on its launch, a product that continues may well start late again.
+        unlaunched &= ~np.isin(sales.product, find(inputs.products, history.products))
+    shows_sell_outs = bool({"stock", "sold_out"} & history.headers.keys())
+    return (unlaunched | (ended & (not shows_sell_outs))) & ~sales.sold_out
 
 
 def few_periods(sales: Sales) -> int:

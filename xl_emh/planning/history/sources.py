@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,13 +12,16 @@ from xl_emh.tables.history import History
 from xl_emh.tables.inputs import Inputs
 from xl_emh.wording import shortened
 
+_TWINS = re.compile(r"(?i)\blike\b|\blfl\b|twin|similar|replace|predecessor")
+
 
 @dataclass(frozen=True, eq=False)
 class Sources:
     """By listed product. `own` and `twins` index the history's products; -1 is none.
 
-    A product is `kept` at her number, or at 0 if it has gone, `new` and so forecast from its traits, or `borrows` the
-    sales of its twins at her word. Any other sells as it did itself, and is its own twin.
+    A product is `kept` at her number, or at 0 if it has gone. One that is `new` is forecast from
+    its traits, and one that `borrows` takes the sales of its twins at her word. Any other sells
+    as it did itself, and is its own twin.
     """
 
     own: Index
@@ -62,6 +65,20 @@ def sources(
     for at in np.flatnonzero(~borrows & ~new):
         twins[at] = own[[at]]
     return Sources(own, twins, np.nan_to_num(uplift, nan=1), kept, new & ~kept, borrows & ~kept)
+
+
+def with_twins_column(history: History, inputs: Inputs) -> Inputs:
+    """A heading such as "Like for like" may mean other things, so its cells must be the proof."""
+    known = _places(history.products)
+    for column in () if any(inputs.texts["like"]) else inputs.own.values():
+        if _TWINS.search(column.header):
+            trial = replace(inputs, texts={**inputs.texts, "like": column.texts})
+            twins = [trial.likes(at, known.__contains__) for at in range(len(inputs))]
+            found = [";".join(name for name in each if name in known) for each in twins]
+            if sum(map(bool, found)) > sum(map(bool, twins)) / 2:
+                headers = {**inputs.headers, "like": column.header}
+                return replace(trial, texts={**inputs.texts, "like": tuple(found)}, headers=headers)
+    return inputs
 
 
 def find(wanted: tuple[str, ...], among: tuple[str, ...]) -> Index:
