@@ -172,10 +172,10 @@ def test_part_of_a_late_first_order_can_be_cancelled():
 @pytest.mark.parametrize("ordered", [1600, 2600])
 @pytest.mark.parametrize("counted", [True, False])
 def test_the_rest_of_an_order_is_due_in_its_delivery_week(ordered, counted):
-    table = sales(6).query("product == 'Flop'").assign(on_order=1000)
-    table["stock"] = 1600 - 35 * table.week if counted else None
+    table = sales(6, Flop=20).query("product == 'Flop'").assign(on_order=1000)
+    table["stock"] = 1600 - 20 * table.week if counted else None
     plan = planned({"set_order": ordered, "Delivery week": 12, "cancel_weeks": 4})
-    assert 900 < advice(plan, table).cancel.Flop <= 1000
+    assert advice(plan, table).cancel.Flop == 1000
 
 
 def test_a_product_that_launches_early_is_read():
