@@ -16,6 +16,11 @@ EDITS = 9
 FIRST_COST = "Products!E6"
 # Calc calculates a cell when it is first shown or read. This is more than a screenful.
 SCREEN = "Plan!A1:P60"
+SWITCHED = {
+    "ShowWhy": ("each product's reason", "Why!A1:I70"),
+    "ShowRisk": ("a bad season", "What if!Y1:AE70"),
+    "ShowWhatIf": ("the what-if charts", "What if!Q1:W130"),
+}
 
 
 def seconds(job: Callable[[], object]) -> float:
@@ -57,13 +62,11 @@ def rows(calc: Calc, template: Path) -> Iterator[list[str]]:
         yield row("Open the template and start the engine", [time.perf_counter() - start])
         times = [seconds(lambda cost=cost: edit(book, cost, SCREEN)) for cost in costs(0)]
         yield row("Edit a cost, see the Plan sheet", times)
-        for number, (switch, sheet) in enumerate(
-            [("ShowWhy", "Why"), ("ShowRisk", "Risk"), ("ShowWhatIf", "What if")], 1
-        ):
+        for number, (switch, (page, screen)) in enumerate(SWITCHED.items(), 1):
             book.type(switch, "Yes")
-            screen, tried = f"{sheet}!A1:Z130", costs(number / 100)[:2]
+            tried = costs(number / 100)[:2]
             times = [seconds(lambda c=cost, s=screen: edit(book, c, s)) for cost in tried]
-            yield row(f"Edit a cost, see the {sheet} sheet", times)
+            yield row(f"Edit a cost, see {page}", times)
             book.type(switch, "No")
 
 

@@ -1,4 +1,4 @@
-"""The tutorial, followed in LibreOffice with its own tables."""
+"""The tutorial, followed in LibreOffice with its own tables and commands."""
 
 import re
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.hosts.libreoffice.conftest import calc, profile  # noqa: F401
-from tests.sheets.books import TEMPLATE, by_header
+from tests.sheets.books import TEMPLATE, Saved, by_header, filled_rows
 from tests.sheets.editing import calculated_once, open_copy, paste, paste_table, set_setting
 from xl_emh.cli import main
 
@@ -25,53 +25,63 @@ def tables():
         yield [[typed(cell.strip()) for cell in row] for row in (header, *rows)]
 
 
-def test_each_step_gives_what_the_tutorial_says(calc, tmp_path):  # noqa: F811
-    line, first_settings, terms, season, limits, _, sizes, sales = tables()
-    quoted = iter(re.findall(r"profit of about ([\d,]*\d)", TUTORIAL))
+def words(book, cells):
+    return " ".join(str(cell) for row in book.read(cells) for cell in row if cell != "")
 
-    def has_the_quoted_profit():
-        said = float(next(quoted).replace(",", ""))
-        return book.cell("PlanProfit") == pytest.approx(said, rel=0.01)
 
+def test_each_step_gives_what_the_tutorial_says(calc, tmp_path, monkeypatch):  # noqa: F811
+    line, first_settings, terms, season, limits, stores, sales = tables()
+    profits = []
     with open_copy(calc, TEMPLATE, tmp_path) as book:
-        book.do("clear", "Products!A6:J41")
-        paste(book, "Products", 5, line)
-        assert has_the_quoted_profit()
+        with calculated_once(book):
+            book.do("clear", "Products!A6:J41")
+            paste(book, "Products", 5, line)
+        profits.append(book.cell("PlanProfit"))
         for label, value in first_settings[1:]:
             set_setting(book, label, value)
-        assert has_the_quoted_profit()
+        profits.append(book.cell("PlanProfit"))
 
         with calculated_once(book):
-            paste(book, "Products", 6, [[500, 10]] * 9, left=9)
             paste(book, "Products", 5, terms, left=14)
             for label, value in season[1:]:
                 set_setting(book, label, value)
-        assert has_the_quoted_profit()
+        profits.append(book.cell("PlanProfit"))
         plan = by_header(book.read("PlanLines"))
-        assert plan["Decision"][plan["Product"].index("Silk shirt")] == "Drop"
-        assert plan["Repeat by week"][0] == 3
+        assert plan["Decision"] == ["Buy"] * 5 + ["Drop"]
+        assert plan["Hold back"][0] > 0
 
-        paste(book, "Limits", 6, limits[1:])
-        assert has_the_quoted_profit()
+        paste_table(book, "Limits", limits)
+        paste_table(book, "Stores", stores)
+        profits.append(book.cell("PlanProfit"))
         book.type("ShowLimitCosts", "Yes")
-        kept = by_header(book.read("PlanLimits"))
-        assert kept["binding"] == [1, 1, 0]
-        assert min(kept["profit_given_up"][:2]) > 0
+        page = words(book, "Sign-off!B1:N60")
+        assert re.search(r"Delhi.*costs.*Nine seasons in ten.*largest risks.*Signed", page, re.S)
         book.type("ShowLimitCosts", "No")
 
-        paste_table(book, "Sizes", sizes)
-        book.type("ShowOrders", "Yes")
         orders = by_header(book.read("PlanLines"))["Order"]
-        assert sum(by_header(book.read("PlanOrders"))["order"]) == sum(orders)
-        book.save(tmp_path / "plan.xlsx")
-        assert not main(["orders", str(tmp_path / "plan.xlsx"), "--out", str(tmp_path / "orders")])
-        assert sorted(each.stem for each in tmp_path.glob("orders/*.xlsx")) == ["Delhi", "Porto"]
-
         paste(book, "Products", 6, [[order] for order in orders], left=13)
         assert by_header(book.read("PlanLines"))["Order"] == orders
+        book.type("ShowOrders", "Yes")
+        assert sum(by_header(book.read("PlanOrders"))["order"]) == sum(orders)
+        book.type("ShowStores", "Yes")
+        sent = by_header(book.read("PlanStores"))
+        assert sent["York"][0] > sent["Bath"][0] > sent["Ely"][0] > 0
+        assert sent["Keep"][0] > 0
+
         paste_table(book, "Actuals", sales)
-        trade = by_header(book.read("PlanTrade"))
-        assert trade["repeat"][0] == max(trade["repeat"]) > 0
-        assert trade["action"][trade["product"].index("Linen shirt")] == "Behind plan"
+        header, first, *_ = filled_rows(book.read("PlanTrade"))
+        assert first[0] == "White tee"
+        assert "Repeat" in first[header.index("What to do")]
+        assert re.search("White tee.*Repeat", words(book, "Monday!A1:Z70"))
         assert book.do("errors") == []
-    assert next(quoted, None) is None
+        book.save(tmp_path / "plan.xlsx")
+
+    quoted = re.findall(r"profit of about ([\d,]*\d)", TUTORIAL)
+    assert profits == pytest.approx([float(each.replace(",", "")) for each in quoted], rel=0.01)
+
+    monkeypatch.chdir(tmp_path)
+    for command in re.findall(r"^    xl-emh (.*)", TUTORIAL, re.MULTILINE):
+        assert not main(command.split())
+    assert by_header(Saved(tmp_path / "buy.xlsx").named("PlanLines"))["Order"] == orders
+    assert sorted(each.stem for each in tmp_path.glob("orders/*.xlsx")) == ["Delhi", "Porto"]
+    assert list(tmp_path.glob("picks/*"))

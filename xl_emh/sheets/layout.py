@@ -75,6 +75,11 @@ class Layout:
     switched_on: frozenset[str] = frozenset()
     thorough: bool = True
 
+    @property
+    def fewer_rows(self) -> int:
+        """The room for a table of groups, limits or calls. Each spare row slows opening."""
+        return self.rows * 3 // 10
+
     def ask(self, name: str, *arguments: Argument, when: Computed | None = None) -> Answer:
         return self.source.ask(name, *arguments, when=when or self.state.ready)
 

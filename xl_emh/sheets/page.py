@@ -20,6 +20,8 @@ _CREATED = datetime(2026, 1, 1)
 LAST_ROW = 1_048_576
 ROW_HEIGHT = 20
 LAPTOP_WIDTH = 1100
+_USUAL_WIDTH = 64
+_LONG_ANSWER = 150
 _A4 = 9
 # Excel lets a result outgrow its stored range, so formats reach further.
 _FURTHEST_SPILL = 100_000
@@ -219,13 +221,26 @@ class Page:
             self.sheet.write_dynamic_array_formula(
                 row, column, *last, answer.formula, corner, first_value
             )
-        for down in range(height):
+        stored = height
+        if self.book.live and height > _LONG_ANSWER:
+            stored = len(answer.rows)
+            self._leave_to_columns(area, looks)
+        for down in range(stored):
             held = answer.rows[down] if down < len(answer.rows) else []
             for across, look in enumerate(header if header and not down else looks):
                 if down or across or not self.book.live:
                     value = held[across] if across < len(held) else None
                     self.put(row + down, column + across, value, look)
         return area
+
+    def _leave_to_columns(self, area: Area, looks: Sequence[Style]) -> None:
+        """Spare rows take their columns' looks. Stored cell by cell, they make a file slow."""
+        columns = range(area.left, area.left + area.width)
+        self.columns([self._widths.get(each, _USUAL_WIDTH) for each in columns], looks, area.left)
+        for row, column in product(
+            range(area.top + len(area.rows), area.top + area.height), columns
+        ):
+            del self.sheet.table[row][column]
 
     def dress(self, area: Area, *layers: Sequence[Rule], stacked: bool = False) -> None:
         """Bands the filled rows of an answer, shows faults in red and hides a host's padding.

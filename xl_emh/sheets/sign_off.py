@@ -114,7 +114,9 @@ def _limits(layout: Layout, on: Computed) -> Panel:
     marks: list[Rule] = [(broken, style.FAULTY), (f"N({at['binding']})=1", style.WARNED)]
     columns = _LIMITS if layout.book.live else _LIMITS[: len(answer.rows[0])]
     caption = _CAPTION + _COSTS * (len(columns) == len(_LIMITS))
-    area = layout.table(panel, BODY_ROW, caption, answer, columns, layout.rows, [shares, marks])
+    area = layout.table(
+        panel, BODY_ROW, caption, answer, columns, layout.fewer_rows, [shares, marks]
+    )
     layout.book.name("PlanLimits", area.reference)
     return panel
 

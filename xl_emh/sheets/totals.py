@@ -38,7 +38,7 @@ def write_totals(layout: Layout) -> None:
     columns = [_FIRST, *_COLUMNS]
     top = BODY_ROW + 2
     answer = layout.ask("EMH_TOTALS", by, wanted)
-    area = write_listing(layout, page, top, answer, columns, layout.rows, left=panel.first)
+    area = write_listing(layout, page, top, answer, columns, layout.fewer_rows, left=panel.first)
     layout.book.name("PlanTotals", area.reference)
     _whole_line(layout, panel, area)
     corner = layout.shown(area.cell(0, 0))

@@ -112,7 +112,7 @@ def _her_calls(layout: Layout, before: Panel) -> None:
     panel.prints()
     on = layout.switch(panel, BODY_ROW, "ShowLocks", "plans the line again for each call.")
     locks = layout.ask("EMH_COMPARE", "locks", when=on)
-    layout.table(panel, BODY_ROW + 1, "", locks, _CALLS, layout.rows + 1)
+    layout.table(panel, BODY_ROW + 1, "", locks, _CALLS, layout.fewer_rows)
 
 
 def _reasons(layout: Layout, panel: Panel, row: int) -> None:
