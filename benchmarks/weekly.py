@@ -13,7 +13,8 @@ from benchmarks.trading import GAIN_HEADER, gain_row, print_misses
 from tests.trading import World, ours, points, top_up, traded
 
 ANSWERS = {"walk_away": 0.8}
-LEAD, DEARER = 3, 0.1
+LEAD = 3
+DEARER = 0.1
 
 
 def with_repeats(season: Season, again: bool = True) -> tuple[xl_emh.Plan, World]:

@@ -78,7 +78,7 @@ def test_a_repeat_waits_while_waiting_loses_nothing():
 def test_with_repeat_again_she_orders_less_now_and_may_order_more():
     once, again = (planned({"repeat_weeks": 3}, repeat_again=each) for each in (False, True))
     assert 0 < advice(again, sales()).repeat.Hit < advice(once, sales()).repeat.Hit / 2
-    placed = sales(7).assign(on_order=lambda t: 300 * (t.week >= 6) * (t["product"] == "Hit"))
+    placed = sales(7).assign(on_order=lambda t: 30 * (t.week >= 6) * (t["product"] == "Hit"))
     assert advice(once, placed).repeat.Hit == 0 < advice(again, placed).repeat.Hit
 
 

@@ -176,5 +176,6 @@ class _Product:
         ahead = np.nan_to_num(self.figure["against_plan"], nan=self.figure["sold"])
         pace = "Ahead of plan" if ahead > 0 else "Behind plan"
         pace = pace if round(abs(ahead), 2) > _OFF_PLAN else "On plan"
-        ledger = self.standing.position.ledger
-        return pace + ", with its repeat" * bool(ledger.repeated[self.at] > ledger.slack[self.at])
+        return pace + ", with its repeat" * bool(
+            self.standing.position.ledger.has_repeated[self.at]
+        )

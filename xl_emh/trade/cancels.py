@@ -11,6 +11,8 @@ from xl_emh.trade.shortfall import shortfall
 
 # While it can still be cancelled next week, demand is taken as this many deviations higher.
 _BENEFIT_OF_THE_DOUBT = 2.0
+# No supplier is troubled for less than this share of the order.
+_LEAST_WORTH = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +31,8 @@ def plan_cancels(position: Position, seasons: Seasons) -> Cancels:
     in_time = position.due * (week >= notice[:, None])
     # What would land after the season can sell nothing.
     after_season = ledger.on_order[:, -1] - position.due.sum(axis=1)
-    after_season *= (
-        np.maximum(ledger.delivery_week - 1 - position.now, position.weeks_left) >= notice
-    )
+    weeks_away = np.maximum(ledger.delivery_week - 1 - position.now, position.weeks_left)
+    after_season *= weeks_away >= notice
     ordered = in_time.sum(axis=1) + after_season
     if not (ordered >= 1).any():
         none = np.zeros(len(ordered))
@@ -48,12 +49,7 @@ def plan_cancels(position: Position, seasons: Seasons) -> Cancels:
     gain = short.gain(keep) - short.gain(most) + (cost - terms.salvage) * after_season
     # A product that has not been read is judged only when its notice is about to run out.
     ready = (position.now >= position.read_week) | (lands < notice + 1)
-    units = np.where(ready & (gain > _least_worth(cost, ordered)), ordered - keep, 0)
+    units = np.where(ready & (gain > _LEAST_WORTH * cost * ordered), ordered - keep, 0)
     left = np.minimum(in_time.cumsum(axis=1), (ordered - units)[:, None])
     intake = position.due - in_time + np.diff(left, axis=1, prepend=0)
     return Cancels(units, gain * (units > 0), units * cost, intake)
-
-
-def _least_worth(cost: Array, ordered: Array) -> Array:
-    """No supplier is troubled for less than a hundredth of the order."""
-    return 0.01 * cost * ordered

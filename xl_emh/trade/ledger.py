@@ -91,6 +91,11 @@ class Ledger(Flows):
         """All units of repeats, whether they have arrived or not."""
         return self.repeats.sum(axis=1) + self.repeats_out[:, -1]
 
+    @cached_property
+    def has_repeated(self) -> Flags:
+        """A small rise in stock is a repeat only if it was on order."""
+        return self.repeated > np.where(self.repeats_out.any(axis=1), 0, self.slack)
+
     @property
     def slack(self) -> Array:
         return slack_in(self.on_hand + self.first_order)

@@ -92,14 +92,14 @@ class Position:
         seen = self.forecast.read | (self.ledger.sold > 0)
         return np.where(seen.any(axis=1), seen.argmax(axis=1) + 1, np.inf)
 
-    @property
+    @cached_property
     def read_week(self) -> Array:
         """The week at whose end its first sales have been read."""
         expected = np.maximum(self.terms.first_week, self.now + 1)
         launch = np.where(np.isinf(self.launch_week), expected, self.launch_week)
         return launch - 1 + self.terms.read_weeks
 
-    @property
+    @cached_property
     def repeat_week(self) -> Array:
         """The week at whose end it may first be repeated."""
         return self.read_week - self.terms.read_weeks + self.terms.repeat_after

@@ -22,6 +22,8 @@ _HINDSIGHT = 1.5
 _WEEKLY_INTEREST = 0.002
 # Nothing is repeated for the sale's sake: at most what a season this good sells before it.
 _GOOD_SEASON = 0.9
+# A later repeat is expected in time for the first week in which a season this good runs short.
+_FAIR_SEASON = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +46,9 @@ def plan_repeats(position: Position, seasons: Seasons, cancels: Cancels) -> Repe
     lead = np.nan_to_num(terms.orders.lead, nan=terms.weeks)
     week = np.arange(intake.shape[1])
     selling = (position.demand > 0) & (week < position.full_price_left)
+    # The weeks, this one included, in which a repeat can still be placed.
     chances = (selling * (week + 1)).max(axis=1, initial=0) - lead
-    allowed = terms.repeat_again | (position.ledger.repeated <= position.ledger.slack)
+    allowed = terms.repeat_again | ~position.ledger.has_repeated
     allowed &= terms.carry & (position.markdown == 0) & (cancels.units == 0)
     is_open = allowed & (chances > 0)
     too_late = allowed & ~is_open & np.isfinite(terms.orders.lead)
@@ -55,8 +58,7 @@ def plan_repeats(position: Position, seasons: Seasons, cancels: Cancels) -> Repe
         return Repeats(is_open, too_late, none, none, none, none, none, purses)
 
     short = shortfall(position, seasons, intake, lead, terms.repeat_cost)
-    good = int(np.searchsorted(seasons.chance.cumsum(), _GOOD_SEASON))
-    most = short.unmet[good, :, position.full_price_left - 1] + terms.pack - 1
+    most = short.unmet[seasons.at(_GOOD_SEASON), :, position.full_price_left - 1] + terms.pack - 1
     in_all = short.best(terms.least, terms.pack, most) * is_open * (most >= terms.pack)
     launched = np.isfinite(position.launch_week)
     read = (position.now >= position.repeat_week) | (launched & (chances == 1))
@@ -67,9 +69,7 @@ def plan_repeats(position: Position, seasons: Seasons, cancels: Cancels) -> Repe
     now = _afforded(short, position, now, [p for p in purses if p.weeks is not None])
     later = (allowance - now) * (chances > 1) * (terms.repeat_again | (now == 0))
     later = np.where(later >= terms.least, later, 0)
-    # It is placed in time for the first week that a fairly good season would be short in.
-    fair = int(np.searchsorted(seasons.chance.cumsum(), 0.75))
-    runs_out = (short.unmet[fair] <= now[:, None]).sum(axis=1) - lead
+    runs_out = (short.unmet[seasons.at(_FAIR_SEASON)] <= now[:, None]).sum(axis=1) - lead
     earliest = np.maximum(position.repeat_week - position.now, 1)
     later_week = position.now + np.minimum(np.maximum(runs_out, earliest), chances - 1)
     return Repeats(is_open, too_late, wish, now, short.gain(now), later, later_week, purses)

@@ -34,6 +34,9 @@ class Seasons:
         demand = np.maximum(np.diff(so_far, axis=2, prepend=0), 0)
         return cls(demand * ratio(weekly, np.tensordot(chance, demand, 1)), chance)
 
+    def at(self, quantile: float) -> int:
+        return int(np.searchsorted(self.chance.cumsum(), quantile))
+
     def mean(self, values: Array) -> Array:
         """Of values that run first by season."""
         return np.tensordot(self.chance, values, 1)

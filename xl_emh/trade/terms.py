@@ -1,6 +1,7 @@
 """What was believed and agreed before the season, as arrays by product."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -81,7 +82,7 @@ class TradingTerms:
         """The discounts that hold whatever is advised: her sale's are only a plan."""
         return self.discount * (np.arange(self.weeks) < self.full_price_weeks)
 
-    @property
+    @cached_property
     def first_week(self) -> Array:
         return (self.baseline > 0).argmax(axis=1) + 1.0
 
