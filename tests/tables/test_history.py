@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.tables.sales.said import stated
 from tests.tables.samples import (
     assert_is_the_history,
     every_source,
@@ -136,7 +137,7 @@ def test_periods_come_out_in_time_order(periods):
 def test_periods_with_no_year_run_over_its_end(periods):
     read = read_history(of_periods(*periods))
     assert read.period.tolist() == [0, 1, 2, 3]
-    assert warned(read, "over the year's end")
+    assert stated(read, "over the year's end")
 
 
 def test_a_late_launch_listed_first_is_no_years_end():
@@ -179,7 +180,7 @@ def test_a_bad_history_gets_one_message_with_its_cause(case, kind, tmp_path):
 def test_net_returns_count_as_no_sale_and_are_reported():
     read = read_history(with_cell(history(), 2, "units", -3))
     assert read.units[1] == 0
-    assert warned(read, "below 0 in row 3")
+    assert stated(read, "below 0 in row 3")
 
 
 def test_a_count_of_customers_on_one_row_holds_for_its_store_and_period():
@@ -190,7 +191,7 @@ def test_a_count_of_customers_on_one_row_holds_for_its_store_and_period():
 def test_a_product_that_moved_takes_its_latest_nest():
     read = read_history(with_cell(history(), 1, "nest", "Coats"))
     assert read.nests[read.nest[0]] == "Tops"
-    assert warned(read, "the nest of 007 changes")
+    assert warned(read, "the group of 007 changes")
 
 
 def test_optional_columns_are_kept_or_blank():

@@ -1,6 +1,7 @@
-"""Faults and warnings gathered while reading, so that all are reported at once."""
+"""What reading has to say: faults, which are all reported at once, doubts, and what was done."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
 import numpy as np
@@ -11,24 +12,26 @@ from xl_emh.model.line import Flags
 MOST_ALIKE = 20
 
 
+@dataclass
 class Findings:
-    def __init__(self) -> None:
-        self.faults: list[str] = []
-        self.warnings: list[str] = []
-        self.notes: list[str] = []
+    faults: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    opening: str = ""
 
-    def fault(self, sentence: str) -> None:
-        self.faults.append(sentence)
+    def about(self, title: str) -> "Findings":
+        """The same findings, where each fault, warning or note opens with a table's title."""
+        return replace(self, opening=f"{title}: ")
 
-    def warn(self, sentence: str) -> None:
-        self.warnings.append(sentence)
+    def fault(self, *sentences: str) -> None:
+        self.faults += [self.opening + each for each in sentences]
 
-    def note(self, sentence: str) -> None:
+    def warn(self, *sentences: str) -> None:
+        self.warnings += [self.opening + each for each in sentences]
+
+    def note(self, *sentences: str) -> None:
         """Something that was done in reading, and is no cause for doubt."""
-        self.notes.append(sentence)
-
-    def statement(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self.notes))
+        self.notes += [self.opening + each for each in sentences]
 
     def fault_each(self, entries: Flags | Sequence[int], sentence: Callable[[int], str]) -> None:
         """One fault for each flagged or listed entry; a long run of them ends with a count."""
@@ -43,7 +46,10 @@ class Findings:
 
     def stop(self, otherwise: str = "") -> NoReturn:
         """Raises the faults so far, or `otherwise` if there are none."""
-        raise InputError(*dict.fromkeys(self.faults or [otherwise]))
+        raise InputError(*dict.fromkeys(self.faults or [self.opening + otherwise]))
 
     def unique_warnings(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.warnings))
+
+    def statement(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.notes))

@@ -11,12 +11,13 @@ class Grid:
 
     A cell is None, str, bool, int, float, Decimal or datetime; an error cell is its text, such as
     "#N/A". Rows may differ in length. The other fields are for the file readers: `separator`
-    marks a text file, whose name is in `sheet`; `notes` are warnings that go with the cells;
+    marks a text file, whose name is in `sheet`; `notes` say what was done, and `doubts` warn;
     `row_numbers` places rows that do not follow one another; `decimal_mark` is what the rest of
     the file has shown; `hidden` holds the indices of hidden columns; and `spans` gives the last
     column of each merged cell near the top, by its row and first column.
 
     `headers` holds the pairs of the setting of that name: a column of ours, and her header for it.
+    `alias` is what she calls a table that is read as another.
     """
 
     rows: Sequence[Sequence[Any]]
@@ -30,6 +31,8 @@ class Grid:
     hidden: frozenset[int] = frozenset()
     spans: Mapping[tuple[int, int], int] = field(default_factory=dict)
     headers: tuple[tuple[str, str], ...] = ()
+    doubts: tuple[str, ...] = ()
+    alias: str = ""
 
     @property
     def placed(self) -> bool:
@@ -56,8 +59,11 @@ class Grid:
 
     def title(self, table: str) -> str:
         """How a message names this grid, when it holds `table`."""
+        table = self.alias or table
         if self.sheet is None or self.sheet.casefold() == table.casefold():
             return table
+        if table == "Nests" and "nest" not in self.sheet.casefold():
+            return self.title("Groups")
         if self.separator or self.sheet.endswith(".parquet"):
             return f"{table} in {self.sheet}"
         return f'{table} on sheet "{self.sheet}"'

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.tables.sales.said import answers, question, stated
 from tests.tables.samples import assert_is_the_sales, history_fault, warned, weekly_sales
 from xl_emh.tables.history import read_actuals, read_history
 
@@ -33,7 +34,7 @@ def test_a_store_that_is_the_sum_of_others_is_skipped(stores, read):
     sales = read(by_store(stores.split()))
     assert sorted(sales.stores) == sorted(PARTS["UK"])
     assert sales.units.sum() == sum(row[-1] for row in weekly_sales())
-    assert warned(sales, "UK", "as a total")
+    assert stated(sales, "UK", "as a total")
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -57,14 +58,31 @@ def to_date(weeks):
 
 
 def test_running_totals_stop_a_long_table_until_she_names_the_column():
-    assert "running total. Give each period" in history_fault(to_date(12))
+    assert "Is it a running total?" in history_fault(to_date(12))
     told = read_history(to_date(12), {"headers": "units = Units"})
     assert told.units.sum() == sum(row[-1] for row in to_date(12)[1:])
 
 
-def test_a_few_weeks_may_really_all_rise_so_they_get_a_warning():
-    assert warned(read_actuals(to_date(5)), "running total")
-    assert not warned(read_actuals([WEEKLY, *weekly_sales(5)]), "running total")
+@pytest.mark.parametrize("weeks", [3, 5, 12])
+def test_running_totals_are_asked_about_and_her_answer_gives_each_weeks_own(weeks):
+    running, _own = answers(question(to_date(weeks), read=read_actuals))
+    assert_is_the_sales(read_actuals(to_date(weeks), running), weekly_sales(weeks))
+    assert not read_actuals([WEEKLY, *weekly_sales(weeks)]).warnings
+
+
+@pytest.mark.parametrize(("stock", "is_running"), [((900, 800), True), ((900, 700), False)])
+def test_stock_shows_a_running_total_by_the_second_week(stock, is_running):
+    rows = [["Week", "SKU", "Units", "Stock"], [1, "a", 100, stock[0]], [2, "a", 200, stock[1]]]
+    if is_running:
+        assert "running total" in question(rows, read=read_actuals)
+    else:
+        assert read_actuals(rows).units.tolist() == [100, 200]
+
+
+def test_a_header_that_says_to_date_needs_no_question():
+    rows = [["Week", "SKU", "Units to date", "Net sales"], [1, "a", 10, 200], [2, "a", 30, 500]]
+    read = read_history(rows)
+    assert (read.units.tolist(), read.price.tolist()) == ([10, 20], [20, 15])
 
 
 def test_even_growth_is_no_running_total():
@@ -95,7 +113,7 @@ def test_movements_of_stock_are_no_sales():
     moves = [[*sales[0][:-1], 400, "Goods in"], [*sales[9][:-1], -30, "Transfer out"]]
     read = read_history([[*WEEKLY, "Type"], *([*row, "Sale"] for row in sales), *moves])
     assert_is_the_sales(read)
-    assert warned(read, "movements of stock")
+    assert stated(read, "movements of stock")
 
 
 def test_sales_with_a_minus_are_not_read_as_their_few_returns():

@@ -4,6 +4,7 @@ from datetime import datetime, time, timedelta
 
 import pytest
 
+from tests.tables.sales.said import stated
 from tests.tables.samples import (
     PAPER_SETTINGS,
     assert_is_the_plain_line,
@@ -258,7 +259,7 @@ SALES = {
 def test_a_systems_sales_export_is_a_history(form, kind, tmp_path):
     read = read_history(held_as(kind, SALES[form], tmp_path))
     assert_is_the_sales(read)
-    assert read.warnings
+    assert stated(read, "rows hold")
 
 
 def test_she_can_say_that_an_amount_is_for_one_unit():
@@ -268,7 +269,7 @@ def test_she_can_say_that_an_amount_is_for_one_unit():
 
 def test_an_amount_that_does_not_grow_with_the_units_is_no_takings():
     rows = table("Week,SKU,Class,Amount,Cost,Units", weekly_sales())
-    assert 'set headers to "price = Amount"' in history_fault(rows)
+    assert 'set Your headers to "price = Amount"' in history_fault(rows)
     assert_is_the_sales(read_history(rows, {"headers": "price = Amount"}))
 
 

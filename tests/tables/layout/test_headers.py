@@ -165,7 +165,7 @@ def test_a_merged_band_ends_where_its_cell_does(tmp_path):
 
 def test_two_columns_that_nothing_tells_apart_name_the_choice():
     rows = ending([*IDS, "Units"], [_, _, _, _, "Web", "Stores"], cells=lambda u: [100, u - 100])
-    assert 'set headers to "units = Units (Stores)"' in fault(rows)
+    assert 'set Your headers to "units = Units (Stores)"' in fault(rows)
     told = {"headers": "units = Units (Web) + Units (Stores)"}
     assert_is_the_plain_line(read_inputs(rows, settings=told))
 
@@ -221,7 +221,7 @@ def test_a_hidden_column_gives_way_to_the_one_she_sees(name, header, tmp_path):
 
 def test_a_hidden_column_beside_a_lookalike_names_the_choice(tmp_path):
     path = hiding(beside_an_old("cost", "Cost v2"), tmp_path, "cost")
-    assert 'set headers to "cost = Cost v2"' in fault(path)
+    assert 'set Your headers to "cost = Cost v2"' in fault(path)
     assert_is_the_plain_line(read_inputs(path, settings={"headers": {"cost": "Cost v2"}}))
 
 
@@ -229,7 +229,7 @@ def test_a_hidden_column_with_no_rival_is_read_and_reported(tmp_path):
     rows = with_column(plain_line(), "Total cost", *(row[3] * row[4] for row in BODY))
     inputs = read_inputs(hiding(rows, tmp_path, "cost"))
     assert_is_the_plain_line(inputs)
-    assert warned(inputs, "cost", "a hidden column")
+    assert warned(inputs, 'the hidden "cost"')
 
 
 def test_a_range_cannot_show_what_is_hidden_so_a_newer_column_is_pointed_out():
@@ -274,7 +274,7 @@ def test_a_fault_in_one_of_the_summed_columns_names_its_cell(tmp_path):
 
 def test_sizes_with_no_total_get_the_setting_that_adds_them_up():
     rows = ending([*IDS, "S", "M", "L"], cells=sizes)
-    told = re.search(r'set headers to "(.*)"', fault(rows))[1]
+    told = re.search(r'set Your headers to "(.*)"', fault(rows))[1]
     assert_is_the_plain_line(read_inputs(rows, settings={"headers": told}))
 
 
@@ -290,7 +290,7 @@ def test_a_hint_for_a_missing_column_fits_its_values(header, value, hinted):
 @pytest.mark.parametrize(("values", "hinted"), [([3, 4], True), (["Yes", "Sell on"], False)])
 def test_a_hint_for_an_unread_column_fits_its_values(values, hinted):
     inputs = read_inputs(with_column(plain_line(), "Salvge", *values))
-    assert warned(inputs, "name it salvage") == hinted
+    assert warned(inputs, "head it Salvage") == hinted
 
 
 def test_a_column_of_words_is_never_offered_as_the_cost():

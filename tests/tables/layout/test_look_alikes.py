@@ -21,9 +21,11 @@ def assert_is_the_body(inputs, body=BODY):
         assert inputs.numbers[name].tolist() == pytest.approx([row[at] for row in body])
 
 
-def test_a_price_and_a_cost_that_are_both_line_totals_are_divided():
+def test_a_price_and_a_cost_that_may_both_be_line_totals_are_asked_about():
     totals = [[nest, sku, price * n, cost * n, n] for nest, sku, price, cost, n in BODY]
-    assert_is_the_body(read_inputs([HEADER, *totals]))
+    assert 'set Your headers to "takings = Retail"' in fault([HEADER, *totals])
+    told = {"headers": "takings = Retail; total cost = Cost"}
+    assert_is_the_body(read_inputs([HEADER, *totals], settings=told))
 
 
 def test_a_total_is_known_by_the_amount_for_one_beside_it():

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.tables.sales.said import stated
 from tests.tables.samples import (
     assert_is_the_line,
     csv_text,
@@ -97,7 +98,7 @@ REPORTED = {
     "total by another name": ([*line(), total("Whole range")], "row 7 as a total"),
     "defaults copied down": ([*line(), row(*[None] * 6, 0.35)], "row 7 as a spare row"),
     "settings at the side": (
-        [[*HEADER, "", "", ""], [*BODY[0], None, "Budget", 900], *BODY[1:]], "did not read budget"
+        [[*HEADER, "", "", ""], [*BODY[0], None, "Budget", 900], *BODY[1:]], "did not read Budget"
     ),
     "average": ([*line(), ["Average", None, None, 327.5, 149, 2118]], "row 7 as a total"),
     "subtotals": (
@@ -117,10 +118,10 @@ REPORTED = {
     "repeated header": ([HEADER, *BODY[:3], HEADER, *BODY[3:]], "row 5 as a repeated header"),
     "headings": ([HEADER, ["TOPS"], *BODY[:3], ["COATS"], *BODY[3:]], "rows 2 and 6 as a heading"),
     "nest named once": (
-        with_column(line(), "nest", "Tops", None, None, "Coats"), "blank in rows 3, 4 and 6"
+        with_column(line(), "nest", "Tops", None, None, "Coats"), "above in rows 3, 4 and 6"
     ),
     "ditto marks": (
-        with_column(line(), "nest", "Tops", '"', "Ditto", "Coats", "〃"), "ditto in rows 3, 4 and 6"
+        with_column(line(), "nest", "Tops", '"', "Ditto", "Coats", "〃"), "above in rows 3, 4 and 6"
     ),
     "nest as a heading": (
         [
@@ -131,8 +132,8 @@ REPORTED = {
     ),
     "nest in two cases": (with_cell(line(), 1, "nest", "TOPS"), '"TOPS" = "Tops"'),
     "nest with a full stop": (with_cell(line(), 2, "nest", "Tops."), '"Tops" = "Tops."'),
-    "nest in full width": (with_cell(line(), 2, "nest", "Ｔｏｐｓ"), "read as the same"),
-    "dash for blank": (with_cell(line(), 2, "min_order", "-"), 'min_order is "-" in row 3'),
+    "nest in full width": (with_cell(line(), 2, "nest", "Ｔｏｐｓ"), "read as one"),
+    "dash for blank": (with_cell(line(), 2, "min_order", "-"), '"min_order" is "-" in row 3'),
     "n/a for blank": (with_cell(line(), 3, "forecast_error", "N/A"), "read as blank"),
     "units in thousands": (
         renamed(respelt(line(), lambda value: value / 1000, "units"), units="Units (000)"),
@@ -149,12 +150,16 @@ REPORTED = {
         ),
         "multiplied by 0.01",
     ),
-    "words in brackets": (renamed(line(), price="Price (inc VAT)"), "was read as price"),
+    "words in brackets": (renamed(line(), price="Price (inc VAT)"), 'VAT)" as price'),
     "exact name beside a synonym": (with_column(line(), "AUC", 1, 2), 'not from "AUC"'),
     "share beside units": (with_column(line(), "Units %", 57, 8), 'not from "Units %"'),
     "near miss": (with_column(line(), "salvge", 4), "If it holds salvage"),
-    "setting as a column": (with_column(line(), "budget", 5000), "budget in Nests or Settings"),
+    "setting as a column": (with_column(line(), "budget", 5000), "Budget in Groups or Settings"),
     "two currencies": (renamed(line(), price="Price (€)", cost="Cost (USD)"), "cost is in $"),
+}  # fmt: skip
+DOUBTFUL = {
+    "settings at the side", "dash for blank", "n/a for blank", "exact name beside a synonym",
+    "share beside units", "near miss", "setting as a column", "two currencies",
 }  # fmt: skip
 
 
@@ -172,7 +177,7 @@ def test_what_is_skipped_or_reread_is_reported(form, kind, tmp_path):
     rows, words = REPORTED[form]
     inputs = read_inputs(held_as(kind, rows, tmp_path))
     assert_is_the_line(inputs)
-    assert warned(inputs, words), inputs.warnings
+    assert (warned if form in DOUBTFUL else stated)(inputs, words), inputs
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ def test_an_export_without_its_zeros_gives_the_true_rate_of_sale(sales, seed):
     units = sales(np.random.default_rng(seed))
     read = read_history(table(units, units > 0))
     assert sum(rates(read).values()) == pytest.approx(units.mean(axis=0).sum(), rel=0.03)
-    assert warned(read, "rows of 0 units were added", "off_sale")
+    assert warned(read, "rows of 0 units were added", "off sale")
 
 
 def test_she_can_overrule_it_either_way():

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.tables.samples import assert_is_the_sales, history_fault, rows_of, warned, weekly_sales
+from tests.tables.sales.said import stated
+from tests.tables.samples import assert_is_the_sales, history_fault, rows_of, weekly_sales
 from xl_emh.errors import InputError
 from xl_emh.tables.history import read_actuals, read_history
 
@@ -63,8 +64,8 @@ def test_till_lines_add_up_to_their_weeks_net_of_returns(shape, seed):
     frame = SHAPES[shape](till(seed))
     read = read_history(frame)
     assert_adds_up(read, frame)
-    assert warned(read, "added up")
-    assert warned(read, "returned units")
+    assert stated(read, "added up")
+    assert stated(read, "returned units")
 
 
 TWICE = {
@@ -85,7 +86,7 @@ def test_lines_given_twice_are_refused(slip, shape):
 def test_she_can_have_copies_skipped_or_added():
     frame = till(0).assign(**{"Line id": range(3000)})
     twice = pd.concat([frame[:8], frame[7:]])
-    assert "skip_copies" in history_fault(twice)
+    assert "skip copies" in history_fault(twice)
     assert_adds_up(read_history(twice, {"repeated_rows": "skip_copies"}), frame)
     assert_adds_up(read_history(twice, {"repeated_rows": "add"}), twice)
 
@@ -99,7 +100,7 @@ def test_one_row_twice_in_a_weekly_table_is_still_a_duplicate(more):
 
 def test_a_second_table_pasted_under_the_first_is_not_added_to_it():
     other = [[*row[:5], row[5] + 3] for row in weekly_sales()]
-    with pytest.raises(InputError, match="set repeated_rows to add"):
+    with pytest.raises(InputError, match='set "Repeated rows" to add'):
         read_history([WEEKLY, *weekly_sales(), *other])
 
 
@@ -164,7 +165,7 @@ def test_days_become_weeks_with_their_customers():
 def test_weeks_start_on_the_day_that_makes_them_whole():
     read = read_history(daily(-1, 55))
     assert set(read.units) == {140}
-    assert warned(read, "from Sunday")
+    assert stated(read, "from Sunday")
 
 
 def test_a_part_week_does_not_pass_for_a_poor_one():

@@ -127,7 +127,7 @@ def test_a_fault_names_the_column_by_her_own_header():
     rows = [["SKU", "nest", "Price", "cost", "Expected units"], ["a", "x", "tbc", 9, "lots"]]
     openings = {sentence.split(" is ")[0] for sentence in faults(Grid(rows, sheet="Products"))}
     assert openings == {
-        "Products, row 2 (a): price (cell C2)",
+        "Products, row 2 (a): Price (cell C2)",
         "Products, row 2 (a): Expected units (cell E2)",
     }
 

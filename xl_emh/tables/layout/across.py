@@ -20,7 +20,7 @@ Across = dict[int, tuple[str, Match | None]]
 SPREAD = {name: table.across for name, table in TABLES.items() if table.across}
 
 _FEWEST_WEEKS = 4
-_OF_PERIODS = re.compile(r"(?:\b(?:date|numeric|number|and|year|fy|month|period|[wpmq])\b ?)+")
+_OF_PERIODS = re.compile(r"(?:\b(?:date|day|numeric|number|and|year|fy|month|period|[wpmq])\b ?)+")
 
 
 @lru_cache(maxsize=4096)

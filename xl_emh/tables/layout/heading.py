@@ -1,16 +1,19 @@
-"""A header row over its cells, and the columns that have been found in it so far."""
+"""A header row over its cells, and the schema that is guessed from it."""
 
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
 
-from xl_emh.tables.checks.hints import Rows, how_to_tell, sample
-from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid, column_letters
-from xl_emh.tables.layout.names import NAMES, SALES, Match, Rank
-from xl_emh.tables.layout.qualifiers import staleness, without_timely
+from xl_emh.tables.layout.names import NAMES, SALES, Match
+from xl_emh.tables.layout.qualifiers import staleness
 from xl_emh.tables.values import cells
 from xl_emh.wording import shortened
+
+_SAMPLE, _SEARCHED = 200, 5000
+
+Rows = Sequence[Sequence[Any]]
 
 
 class Source(NamedTuple):
@@ -28,30 +31,27 @@ class Source(NamedTuple):
         return cls(parts[0].position, parts[0].match._replace(text=text), tuple(parts))
 
 
-class Heading:
-    """`told` holds the columns that the setting headers has settled, `loose` those that only an
-    export's header names, and `said` those whose reading has been reported."""
+class Schema(NamedTuple):
+    """Where each column is read from, which others could have been it, and which just as well."""
 
-    def __init__(self, grid: Grid, row: int, body: Rows, table: str, findings: Findings) -> None:
-        self.grid, self.row, self.body, self.table, self.findings = grid, row, body, table, findings
+    columns: dict[str, Source]
+    rivals: dict[str, list[Source]]
+    ties: dict[str, list[Source]]
+
+
+class Heading:
+    def __init__(self, grid: Grid, row: int, body: Rows, table: str) -> None:
+        self.grid = grid
+        self.row = row
+        self.body = body
+        self.table = table
         self.names = NAMES[table]
         self.texts = list(map(cells.text, grid.rows[row]))
-        self.found: dict[str, Source] = {}
-        self.told: set[str] = set()
-        self.loose: set[str] = set()
-        self.said: set[str] = set()
 
-    def warn(self, sentence: str, *about: str) -> None:
-        self.said.update(about)
-        self.findings.warn(f"{self.grid.title(self.table)}: {sentence}")
-
-    def fault(self, sentence: str) -> None:
-        self.findings.fault(f"{self.grid.title(self.table)}: {sentence}")
-
-    def free(self) -> Iterator[tuple[int, str]]:
-        """The position and header of each column that is not read yet."""
-        taken = {each.position for whole in self.found.values() for each in (whole, *whole.parts)}
-        return ((at, text) for at, text in enumerate(self.texts) if text and at not in taken)
+    def free(self, sources: Iterable[Source]) -> dict[int, str]:
+        """The header of each column that is none of `sources`, by its position."""
+        taken = {each.position for whole in sources for each in (whole, *whole.parts)}
+        return {at: text for at, text in enumerate(self.texts) if text and at not in taken}
 
     def is_used(self, column: int) -> bool:
         return any(cells.text(each[column]) for each in self.body if column < len(each))
@@ -60,11 +60,10 @@ class Heading:
         return column in self.grid.hidden
 
     def sample(self, column: int) -> list[str]:
-        return sample(self.body, column)
-
-    def lacks(self, name: str) -> bool:
-        source = self.found.get(name)
-        return name not in self.told and (source is None or not self.is_used(source.position))
+        """The first filled cells of a column, as tidy text."""
+        rows = islice(self.body, _SEARCHED)
+        texts = (cells.text(row[column]) for row in rows if column < len(row))
+        return list(islice(filter(None, texts), _SAMPLE))
 
     def letters(self, column: int) -> str:
         return column_letters(self.grid.first_column + column)
@@ -87,22 +86,3 @@ class Heading:
 
     def staleness(self, words: str) -> int:
         return staleness(words, self.table in SALES)
-
-    def timely(self, text: str) -> Match | None:
-        """The match of a header such as "Revised cost"."""
-        stem, words = without_timely(text)
-        match = self.names.match(stem) if words else None
-        if match is None or not match.field.numeric:
-            return None
-        return match._replace(text=text, qualifier=words, rank=max(match.rank, Rank.QUALIFIED))
-
-    def shown(self, source: Source) -> str:
-        address = self.grid.address(self.row, source.position)
-        return f'"{source.match.text}"' + (f" (cell {address})" if self.grid.placed else "")
-
-    def choice(self, name: str, source: Source) -> str:
-        """How she can say that `source` is the column `name`."""
-        twice = self.position(source.match.text) is None
-        return how_to_tell(
-            name, f"column {self.letters(source.position)}" if twice else source.match.text
-        )

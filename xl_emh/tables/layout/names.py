@@ -93,7 +93,7 @@ class Names:
         if not stem and qualifiers:
             stem = qualifiers.pop(0)
         if normal_name(stem) in self._known:
-            qualifiers += re.findall(r"(?<!10)%|[£€$¥₹]", stem)
+            qualifiers += re.findall(r"(?<!\d)%|[£€$¥₹]", stem)
         elif trailing := _TRAILING.fullmatch(stem):
             stem = trailing[1]
             qualifiers.append(trailing[2])
@@ -238,8 +238,8 @@ def told_column(ours: str, table: str) -> Field | None:
 def refusal(match: Match) -> str:
     """The end of the message about a header of rank REFUSED."""
     return (
-        f'"{match.text}" gives {match.field.name} in a measure ({match.qualifier}) that cannot be '
-        f"converted. Give plain values and name it {match.field.name}."
+        f'"{match.text}" is in a measure ({match.qualifier}) that cannot be converted. '
+        f"Give plain values, headed {match.field.label}."
     )
 
 

@@ -5,15 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.tables.checks.hints import fits
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.layout.across import SPREAD
 from xl_emh.tables.layout.names import NAMES
 from xl_emh.tables.layout.rows import says_total
-from xl_emh.tables.layout.subtotals import CLOSE, indents, units_of
+from xl_emh.tables.layout.subtotals import CLOSE, has_code, indents
 from xl_emh.tables.layout.table import Column, Table
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.statement import spoken
 from xl_emh.tables.values import cells
+from xl_emh.tables.values.fitting import fits
 from xl_emh.wording import listed
 
 _DEEPEST = 3
@@ -41,25 +42,24 @@ def with_levels(table: Table, findings: Findings) -> Table:
     names = _level_names(
         table, [[labels.text(at) for at in each[~heads] if at >= 0] for each in levels]
     )
-    columns, texts = dict(table.columns), [*labels.texts(), ""]
+    columns, blank = {}, len(labels.raw)
     for name, source in zip(names, levels, strict=True):
         if name:
-            values = list(texts[:-1]) if name == "product" else [""] * len(table)
-            for row, at in zip(rows.tolist(), source.tolist(), strict=True):
-                values[row] = texts[at]
+            codes = labels.codes.copy() if name == "product" else np.full(len(table), blank)
+            codes[rows] = np.where(source < 0, blank, labels.codes[source])
             match = labels.match._replace(field=NAMES[table.name].fields[name])
-            columns[name] = Column.of(match, labels.position, values)
-    findings.warn(
-        f'{table.title}: "{labels.match.text}" was read as {listed(filter(None, names))}, one '
-        f"within another, and the headings in {table.row_list(rows[heads])} were not counted."
+            columns[name] = Column(match, labels.position, [*labels.tidy, ""], codes)
+    findings.about(table.title).note(
+        f'"{labels.match.text}" was read as {listed(map(spoken, columns))}, one within another, '
+        f"and the headings in {table.row_list(rows[heads])} were not counted."
     )
-    return replace(table, columns=columns).take(np.setdiff1d(np.arange(len(table)), rows[heads]))
+    return table.having(columns).take(np.setdiff1d(np.arange(len(table)), rows[heads]))
 
 
 def _look_like_headings(labels: Column, rows: Index, heads: Flags) -> bool:
     """Round units may add up by chance, so headings must also be less indented, or be no codes."""
     indent = indents(labels)[rows]
-    coded = labels.where(lambda text: any(map(str.isdigit, text)))[rows]
+    coded = has_code(labels)[rows]
     is_uncoded = coded[~heads].all() and not coded[heads].any()
     return bool(is_uncoded or indent[heads].max() < indent[~heads].min())
 
@@ -79,10 +79,9 @@ def _depths(table: Table, rows: Index, is_pivot: bool) -> Index:
         for at in np.flatnonzero(bare)[::-1]:
             depth[at] = depth[at + 1] - 1
         return depth - depth.min()
-    if (units := units_of(table)) is not None:
-        for deepest in range(_DEEPEST, 0, -1):
-            if (found := _by_sums(units[rows], deepest)) is not None:
-                return found
+    for deepest in range(_DEEPEST, 0, -1) if "units" in table.columns else ():
+        if (found := _by_sums(table.columns["units"].rough()[rows], deepest)) is not None:
+            return found
     return np.zeros(len(rows), np.intp)
 
 
@@ -135,33 +134,31 @@ def unpivoted(table: Table, findings: Findings) -> Table:
         [part.where(lambda text: text and text not in cells.DASHES) for part in lead.parts]
     )
     at, entry = np.nonzero(filled)
-    columns = dict(table.without("across", *spread).take(entry).columns)
+    columns = {}
     positions = np.array([part.position for part in lead.parts], np.intp)[at]
     columns[key] = replace(Column.of(match, lead.position, labels).take(at), positions=positions)
     for name, column in spread.items():
         parts = {part.match.qualifier: part for part in column.parts}
         if len(parts) < len(column.parts):
             findings.stop(
-                f"{table.title}: two columns give the {name} of one {key}. "
+                f"{table.title}: two columns give the {spoken(name)} of one {key}. "
                 "Add the year to each header, or delete one."
             )
         blank = Column.of(column.match, column.position, [None] * len(table))
         columns[name] = _stacked([parts.get(label, blank) for label in labels], at, entry)
-    findings.warn(
+    findings.note(
         f"{table.title}: the {len(labels)} columns from {labels[0]} to {labels[-1]} were read as "
-        f"the {listed(spread)} of each {key}."
+        f"the {listed(map(spoken, spread))} of each {key}."
     )
-    return replace(table, rows=table.rows[entry], columns=columns)
+    return table.without("across", *spread).take(entry).having(columns)
 
 
 def _stacked(parts: list[Column], at: Index, entry: Index) -> Column:
     """The cells `entry` of the columns `at`, as one column."""
     starts = np.cumsum([0, *(len(part.raw) for part in parts)])
     codes = starts[at] + np.array([part.codes for part in parts])[at, entry]
-    raw, tidy = (
-        [cell for part in parts for cell in getattr(part, name)] for name in ("raw", "tidy")
-    )
-    match = parts[0].match._replace(text=parts[0].match.field.name)
+    raw = [cell for part in parts for cell in part.raw]
+    match = parts[0].match._replace(text=spoken(parts[0].match.field.name))
     positions = np.array([part.position for part in parts], np.intp)[at]
-    whole = Column(match, parts[0].position, raw, tidy, codes, positions=positions)
+    whole = Column(match, parts[0].position, raw, codes, positions=positions)
     return whole.take(np.arange(len(codes)))

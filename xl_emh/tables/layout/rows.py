@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from xl_emh.model.line import Array, Flags
+from xl_emh.model.line import Flags
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.layout.header_rows import names_seen
 from xl_emh.tables.layout.names import SALES, any_match, scale_of
 from xl_emh.tables.layout.outline import filled_down
-from xl_emh.tables.layout.subtotals import subtotals
-from xl_emh.tables.layout.table import Column, Table, row_text
+from xl_emh.tables.layout.subtotals import subtotals, sums_of_groups
+from xl_emh.tables.layout.table import Table, row_text
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.numerals import numeral
 
@@ -47,22 +47,23 @@ def own_rows(table: Table, findings: Findings) -> Table:
             kinds.setdefault(kind, []).append(entry)
     keep = np.ones(len(table), bool)
     keep[[entry for entries in kinds.values() for entry in entries]] = False
-    if (sums := subtotals(table, keep, findings)).any():
-        kinds["a subtotal"] = np.flatnonzero(sums).tolist()
+    if (sums := subtotals(table, keep, judge.called_total)).any():
+        kinds["a total"] = sorted([*kinds.get("a total", []), *np.flatnonzero(sums).tolist()])
         keep &= ~sums
+    say = findings.about(table.title)
     for kind, entries in kinds.items():
         if kind != "spare":
             shown = f'"{row_text(table.grid.rows[table.rows[entries[0]]])}"'
             shown = shown if len(entries) == 1 else f"the first is {shown}"
-            findings.warn(f"{table.title}: skipped {table.row_list(entries)} as {kind} ({shown}).")
+            say.note(f"skipped {table.row_list(entries)} as {kind} ({shown}).")
     headings = sums.copy()
     headings[kinds.get("a heading", [])] = True
     # A till's line with no product is a fee or a gift card, and none of the line above.
-    is_till = bool({"time", "receipt"} & table.columns.keys())
     for name in _GROUPS.get(table.name, ()):
-        if name in table.columns and not (is_till and name in ("product", "nest")):
+        if name in table.columns and not (table.stamps and name in ("product", "nest")):
             table = filled_down(table, name, keep, headings, findings)
     table = table.take(np.flatnonzero(keep)) if kinds else table
+    say.warn(*sums_of_groups(table))
     if table.grid.separator:
         _check_lengths(table, findings)
     return table
@@ -82,20 +83,18 @@ class _Judge:
         self.last_number = int(np.flatnonzero(self.has_number).max(initial=-1))
         self.last_key = int(np.flatnonzero(self.key.filled()).max(initial=-1))
         self.last_total = -1
-        self._sums: dict[tuple[int, str], Array] = {}
-        self._labels: set[str] | None = None
+        self.called_total = self.key.where(_total_of)
 
     def doubtful(self) -> Flags:
         header = self.key.match.text
         doubtful = self.key.where(lambda text: text in ("", header) or text[-1] == ":")
-        doubtful |= ~self.has_number
+        has_zero = np.any([each.where(numeral) for each in self.numeric], axis=0)
+        doubtful |= ~self.has_number & (~has_zero | self.key.where(_is_nothing))
         doubtful[:1] = True
         for column in self.ids.values():
             doubtful |= column.where(
                 lambda text: _total_of(text) or text.casefold() == "all stores"
             )
-        if self.last_number >= 0 and self.table.name == "Products" and "nest" in self.ids:
-            doubtful[self.last_number] |= not self.ids["nest"].text(self.last_number)
         return doubtful
 
     def kind(self, entry: int) -> str | None:
@@ -120,7 +119,7 @@ class _Judge:
             return "a repeated header"
         if not key:
             return self._without_key(entry, texts)
-        if len(texts) == 1 and self.table.name == "Products" and key.casefold() in self._groups():
+        if len(texts) == 1 and self.table.name == "Products" and key.casefold() in self._groups:
             return "a heading"
         return "a note" if self._is_note(entry, key, texts) else None
 
@@ -150,8 +149,9 @@ class _Judge:
             if scale_of(column.text(entry)):
                 name = column.match.field.name
                 self.findings.fault(
-                    f'{self.table.at(name, entry)} is "{column.text(entry)}", a scale. Put it in '
-                    f'the header, as in "{name} ({column.text(entry)})", and delete this row.'
+                    f'{self.table.at(name, entry)} is "{column.text(entry)}", a scale. '
+                    f'Put it in the header, as in "{column.match.text} ({column.text(entry)})", '
+                    "and delete this row."
                 )
         if len(texts) == 1 and any(column.text(entry) for column in self.ids.values()):
             return "a heading"
@@ -182,47 +182,24 @@ class _Judge:
             return True
         if not key:
             in_outline = self.table.name in SALES and any(labels.values())
-            if any(map(_total_of, labels.values() if in_outline else texts)):
-                return True
-            return not in_outline and self._adds_up(entry)
+            return any(map(_total_of, labels.values() if in_outline else texts))
         for label in labels.values():
             found = _total_of(label)
-            if found and (found["after"] or found["before"] or "").casefold() in self._groups():
+            if found and (found["after"] or found["before"] or "").casefold() in self._groups:
                 return True
         # "Total Eclipse" may be a product, so the row must also lack a group or add up.
         found = _total_of(key)
         if found is None:
-            # Whatever it is called, a last row in no group that sums the rest is a total.
-            return labels.get("nest") == "" and entry > 2 and self._adds_up(entry)
+            return False
         priced = [self.table.columns.get(name) for name in ("price", "alpha", "cost")]
         unpriced = any(priced) and not any(column.text(entry) for column in priced if column)
         ungrouped = labels.get("nest") == "" and not (found["after"] or found["before"])
-        return unpriced or ungrouped or self._adds_up(entry)
+        return unpriced or ungrouped
 
+    @cached_property
     def _groups(self) -> set[str]:
-        if self._labels is None:
-            names = ("nest", "style", "store", "period")
-            columns = [self.table.columns[name] for name in names if name in self.table.columns]
-            self._labels = {text.casefold() for column in columns for text in column.tidy if text}
-        return self._labels
-
-    def _adds_up(self, entry: int) -> bool:
-        """Whether the row's units, or else all its numbers, are the sums of the rows above."""
-        filled = [column for column in self.numeric if _holds_number(column.text(entry))]
-        telling = [column for column in filled if column.match.field.name == "units"] or filled
-        return bool(telling) and all(
-            any(self._is_sum(entry, column, mark) for mark in ".,") for column in telling
-        )
-
-    def _is_sum(self, entry: int, column: Column, mark: str) -> bool:
-        if (column.position, mark) not in self._sums:
-            self._sums[column.position, mark] = np.concatenate([[0], column.rough(mark).cumsum()])
-        sums, start = self._sums[column.position, mark], self.last_total + 1
-        candidates = [sums[entry] - sums[start]] if entry - start > (0 if start else 1) else []
-        # After subtotals, everything above has been counted twice.
-        candidates += [sums[entry] / 2] if start == entry > 2 else []
-        value = sums[entry + 1] - sums[entry]
-        return value > 0 and any(abs(value - each) < 0.006 for each in candidates)
+        names = {"nest", "style", "store", "period"} & self.table.columns.keys()
+        return {text.casefold() for name in names for text in self.table.columns[name].tidy} - {""}
 
 
 @lru_cache(maxsize=4096)

@@ -1,24 +1,20 @@
-"""Rows that add up other rows without saying so, as a pivot table's do."""
+"""Rows that add up other rows without saying so, as a pivot table's do.
+
+Round numbers add up by chance, so a row must also look unlike a product's.
+"""
 
 import re
 from collections.abc import Iterator
-from itertools import accumulate, groupby
-from operator import itemgetter
 
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.tables.findings import Findings
 from xl_emh.tables.layout.names import SALES
 from xl_emh.tables.layout.table import Column, Table
 
 CLOSE = 0.006
 _AROUND_A_GROUP = re.compile(r"(?i)^(?:all|(?:sub)?total)\W+|\W+(?:all|\(\d+[^)]*\))$|\W+$")
-
-
-def units_of(table: Table) -> Array | None:
-    column = table.columns.get("units")
-    return None if column is None else column.rough()
+_MOST = 0.8  # of the rows that stand out in one way must add up, or none is believed
 
 
 def indents(column: Column) -> Index:
@@ -26,33 +22,52 @@ def indents(column: Column) -> Index:
     return np.array(widths, np.intp)[column.codes]
 
 
-def subtotals(table: Table, keep: Flags, findings: Findings) -> Flags:
-    """The kept rows that both look unlike a product's and are the sum of their neighbours."""
-    found = np.zeros(len(table), bool)
-    if (units := units_of(table)) is None or {"time", "receipt"} & table.columns.keys():
-        return found
-    if not len(table):
-        return found
-    indent, unfilled = indents(table.columns[table.key]), _unfilled(table, keep)
+def has_code(column: Column) -> Flags:
+    return column.where(re.compile(r"\d").search)
+
+
+def subtotals(table: Table, keep: Flags, called_total: Flags) -> Flags:
+    """The kept rows that stand out and are the sum of their neighbours."""
+    numbers = [each for each in table.columns.values() if each.match.field.numeric]
+    if not numbers or not keep.any() or table.stamps:
+        return np.zeros(len(table), bool)
+    units, key = table.columns.get("units", numbers[0]).rough(), table.columns[table.key]
+    indent = indents(key)
     named = keep & (np.append(indent[1:] > indent[:-1], False) | _named_as_group(table))
-    if (suspect := (named | (keep & unfilled)) & (units != 0)).any():
-        plain = keep & ~suspect
-        size, end = _rows_summed(units, suspect, plain)
-        for head in np.flatnonzero((size > 0) & ~unfilled).tolist():
-            between = range(*sorted((head, end[head])))
-            others = (row for row in between if plain[row] and indent[row] <= indent[head])
-            size[head] *= all(_heads(table, head, row) for row in others)
-        # Two equal neighbours prove nothing alone, and nor do a few hits among many blanks.
-        found = (size > 0) & (size > 1).any()
-        if found[suspect & ~named].sum() < 0.8 * (suspect & ~named).sum():
-            found &= named
-    if table.name == "Products" and "nest" in table.columns:
-        runs = _nests(table, keep)
-        if found.any():
-            found[_like_the_others(runs, units, found)] = True
-        else:
-            found[_one_in_each_nest(table, runs, units, findings)] = True
+    blank = keep & _unfilled(table, keep)
+    sure = named | called_total | (~key.filled() & (table.name not in SALES))
+    suspect = (named | blank | called_total & keep) & (units != 0)
+    size, end = _rows_summed(units, suspect, keep & ~suspect)
+    for head in np.flatnonzero((size > 0) & ~blank & ~called_total).tolist():
+        between = range(*sorted((head, end[head])))
+        others = (at for at in between if keep[at] > suspect[at] and indent[at] <= indent[head])
+        size[head] *= all(_heads(table, head, at) for at in others)
+    # Two equal neighbours prove nothing alone.
+    found = (size > 0) & (size > 1).any()
+    if found[suspect & ~sure].sum() < _MOST * (suspect & ~sure).sum():
+        found &= sure
+    if table.name == "Products" and 2 * (coded := has_code(key))[keep].sum() >= keep.sum():
+        uncoded = keep & ~coded & (units != 0)
+        size, _ = _rows_summed(units, uncoded, keep & coded & ~found)
+        if (size > 1).sum() > 1 and (size > 0).sum() >= _MOST * uncoded.sum():
+            found |= size > 0
     return found
+
+
+def sums_of_groups(table: Table) -> Iterator[str]:
+    """A doubt, where the first or the last row of every group is the sum of the rest."""
+    if table.name != "Products" or not {"nest", "units"} <= table.columns.keys() or not len(table):
+        return
+    units = table.columns["units"].rough()
+    starts = np.flatnonzero(np.diff(table.columns["nest"].codes, prepend=-1))
+    ends = np.append(starts[1:], len(table)) - 1
+    for rows in (starts, ends):
+        halves = (abs(np.add.reduceat(units, starts) - 2 * units[rows]) < CLOSE) & (units[rows] > 0)
+        if halves.all() and (ends - starts > 1).sum() > 1:
+            yield (
+                f"in {table.row_list(rows)}, the units are the sum of the rest of the group. "
+                "They were read as products: delete them if they are subtotals."
+            )
 
 
 def _named_as_group(table: Table) -> Flags:
@@ -62,19 +77,16 @@ def _named_as_group(table: Table) -> Flags:
         near = ([other for other in (at + 1, at - 1) if other in rows] for at in rows)
         heads = (any(_heads(table, at, other) for other in each) for at, each in enumerate(near))
         return np.fromiter(heads, bool, len(table))
-    if (nest := table.columns.get("nest")) is None:
+    key, nest = table.columns[table.key], table.columns.get("nest")
+    if nest is None:
         return np.zeros(len(table), bool)
-    key, number = (
-        table.columns[table.key],
-        {text.casefold(): at for at, text in enumerate(nest.tidy)},
-    )
-    own = np.array([number[text.casefold()] for text in nest.tidy], np.intp)[nest.codes]
-    named = np.array([number.get(_bare(text), -1) for text in key.tidy], np.intp)[key.codes]
-    return key.filled() & (named == own)
+    number = {text.casefold(): at for at, text in enumerate(nest.tidy)}
+    own = nest.each(lambda text: number[text.casefold()])
+    return key.filled() & (own == key.each(lambda text: number.get(_bare(text), -1)))
 
 
 def _heads(table: Table, head: int, row: int) -> bool:
-    """Whether one row's id is the start of another's, or is its nest, style or the like."""
+    """Whether one row's id is the start of another's, or is its group, style or the like."""
     name, other = (table.columns[table.key].text(at) for at in (head, row))
     if not name or name == other:
         return False
@@ -112,65 +124,6 @@ def _rows_summed(units: Array, suspect: Flags, plain: Flags) -> tuple[Index, Ind
         target = sums[at] + sign * units[at]
         end = breaks[np.searchsorted(sums[breaks], target - CLOSE).clip(max=len(breaks) - 1)]
         fits = abs(sums[end] - target) < CLOSE
-        size[at[fits]], ends[at[fits]] = abs(counts[end] - counts[at])[fits], end[fits]
+        size[at[fits]] = abs(counts[end] - counts[at])[fits]
+        ends[at[fits]] = end[fits]
     return size, ends
-
-
-def _nests(table: Table, keep: Flags) -> list[list[int]]:
-    """The runs of kept rows that are in one nest."""
-    kept = np.flatnonzero(keep).tolist()
-    typed = [table.columns["nest"].text(at) for at in kept]
-    nests: Iterator[str] = accumulate(typed, lambda above, own: own or above)
-    runs = groupby(zip(nests, kept, strict=True), itemgetter(0))
-    return [[at for _, at in run] for _, run in runs]
-
-
-def _like_the_others(runs: list[list[int]], units: Array, found: Flags) -> list[int]:
-    """Where most nests have a subtotal at one end, any other row there that is its nest's sum."""
-    return [
-        end
-        for ends in _ends(runs)
-        if 2 * sum(found[end] for end, _ in ends) >= len(ends)
-        for end, rest in ends
-        if rest and not found[rest].any() and abs(units[end] - units[rest].sum()) < CLOSE
-    ]
-
-
-def _one_in_each_nest(
-    table: Table, runs: list[list[int]], units: Array, findings: Findings
-) -> list[int]:
-    """The first or last row of every nest, if each is the sum of the rest and stands out."""
-    for ends in _ends(runs) if runs and min(map(len, runs)) > 1 else ():
-        if any(abs(units[end] - units[rest].sum()) > CLOSE for end, rest in ends):
-            continue
-        several = [(end, rest) for end, rest in ends if len(rest) > 1]
-        if several and all(_stands_out(table, units, end, rest) for end, rest in several):
-            return [end for end, _ in ends]
-        if len(several) > 1:
-            findings.warn(
-                f"{table.title}: in {table.row_list([end for end, _ in ends])}, units is the sum "
-                "of the rest of its group. They were read as products: delete them if they are not."
-            )
-    return []
-
-
-def _ends(runs: list[list[int]]) -> Iterator[list[tuple[int, list[int]]]]:
-    yield [(run[0], run[1:]) for run in runs]
-    yield [(run[-1], run[:-1]) for run in runs]
-
-
-def _stands_out(table: Table, units: Array, end: int, rest: list[int]) -> bool:
-    """Whether a row has no code where the others have, or their sum or average for each amount."""
-    coded = [any(map(str.isdigit, table.columns["product"].text(at))) for at in (end, *rest)]
-    if all(coded[1:]) and not coded[0]:
-        return True
-
-    def sums_up(amount: Array) -> bool:
-        theirs = amount[rest]
-        summaries = theirs.sum(), theirs.mean(), theirs @ units[rest] / (units[end] or 1)
-        return amount[end] not in theirs and any(
-            abs(amount[end] - each) < CLOSE for each in summaries
-        )
-
-    amounts = [table.columns[name].rough() for name in ("price", "cost") if name in table.columns]
-    return len(amounts) == 2 and all(map(sums_up, amounts))

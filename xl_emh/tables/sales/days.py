@@ -1,90 +1,62 @@
-"""Adding days up into weeks."""
+"""Adding days up into weeks, and finding a period's week of the season."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
-from typing import Any
 
 import numpy as np
 
+from xl_emh.errors import InputError
 from xl_emh.model.line import Array, Index
-from xl_emh.tables.findings import Findings
-from xl_emh.tables.sales.ledger import Ledger, added_up, firsts, numbered
+from xl_emh.tables.layout.table import numbered
+from xl_emh.tables.sales.ledger import Ledger, added_up, firsts
+from xl_emh.tables.sales.reading import Reading
+from xl_emh.tables.values.dates import YEARLESS, period
 
-_MONDAY, _SUNDAY = 1, 0  # a date's ordinal, modulo 7
-_LONGEST_SEASON = 53
+_SUNDAY, _MONDAY, _FRIDAY, _SATURDAY = 0, 1, 5, 6  # a date's ordinal, modulo 7
+LONGEST_SEASON = 53
 _SEASONS_IN_DAYS = (28, 30, 31, 35, 42, 45, 49)
 _FEWEST_WEEKS = 3
 
 
-def ordinals(periods: tuple[str, ...]) -> Index | None:
-    """The periods as day numbers, if they are dates."""
-    try:
-        days = [date.fromisoformat(label) for label in periods]
-    except ValueError:
-        return None
-    is_plain = all(day.isoformat() == label for day, label in zip(days, periods, strict=True))
-    return np.array([day.toordinal() for day in days], np.intp) if days and is_plain else None
-
-
-def is_daily(days: Index | None, is_till: bool) -> bool:
-    if days is None or len(days) < 2:
+def is_daily(ledger: Ledger, is_till: bool) -> bool:
+    if not len(steps := np.diff(ledger.days)):
         return False
-    steps = np.diff(days)
     return bool(np.median(steps) < 5 or (is_till and (steps % 7).any() and steps.min() < 28))
 
 
-def wants_weeks(
-    days: Index, by_day: bool, settings: Mapping[str, Any], title: str, findings: Findings
-) -> bool:
-    """`by_day` is a table with one row a day, whose periods season_length may well count."""
-    if told := settings.get("period_length"):
+def wants_weeks(ledger: Ledger, reading: Reading, by_day: bool) -> bool:
+    """`by_day` is a table with one row a day, whose periods the season's length may well count."""
+    if told := reading.settings.get("period_length"):
         return bool(told == "week")
-    length = settings.get("season_length") or 0
-    if length > _LONGEST_SEASON or length in _SEASONS_IN_DAYS or (by_day and length in (7, 14, 21)):
-        findings.warn(
-            f"{title}: the periods are days, so season_length is taken as {length:,} days. "
-            "If it is in weeks, set period_length to week."
+    length = reading.settings.get("season_length") or 0
+    if length > LONGEST_SEASON or length in _SEASONS_IN_DAYS or (by_day and length in (7, 14, 21)):
+        reading.say.warn(
+            f"the periods are days, so your Season length is taken as {length:,} days. "
+            'If it is in weeks, set "Period of daily sales" to week.'
         )
         return False
-    return bool(length or np.ptp(days) >= 7 * _FEWEST_WEEKS - 1)
+    return bool(length or np.ptp(ledger.days) >= 7 * _FEWEST_WEEKS - 1)
 
 
-def warn_of_long_periods(
-    days: Index, settings: Mapping[str, Any], title: str, findings: Findings
-) -> None:
-    length = settings.get("season_length") or 0
-    step = np.median(np.diff(days)) if len(days) > 1 else 0
-    if step > 7 and length * step > 7 * _LONGEST_SEASON:
-        findings.warn(
-            f"{title}: a period is about {step:.0f} days, so a season_length of {length:,} is over "
-            "a year. It counts these periods, and not weeks."
-        )
-
-
-def in_weeks(
-    ledger: Ledger, days: Index, whole_only: bool, title: str, findings: Findings
-) -> tuple[Ledger, tuple[str, ...]]:
+def in_weeks(ledger: Ledger, reading: Reading, whole_only: bool) -> Ledger:
     """With `whole_only` a part week at either end is left out, as it would pass for a poor one."""
+    days = ledger.days
     start = min((_MONDAY, _SUNDAY, int(days[0] % 7)), key=lambda each: sum(_lacking(days, each)))
     starts, week = np.unique(days - (days - start) % 7, return_inverse=True)
     labels = tuple(date.fromordinal(max(each, 1)).isoformat() for each in starts.tolist())
-    weekly = replace(ledger, period=week[ledger.period])
+    weekly = replace(ledger, periods=labels, period=week[ledger.period])
     weekly = added_up(replace(weekly, customers=_customers(ledger, weekly)), time=ledger.period)
-    findings.warn(
-        f"{title}: {len(days):,} days were added up into {len(labels):,} weeks from "
-        f"{date.fromordinal(7 + start):%A}, which season_length counts. "
-        "To keep the days, set period_length to day."
+    reading.say.note(
+        f"{len(days):,} days were added up into {len(labels):,} weeks from "
+        f'{date.fromordinal(7 + start):%A}. To keep the days, set "Period of daily sales" to day.'
     )
     for end, lacking in zip((0, len(labels) - 1), _lacking(days, start), strict=True):
         if lacking > 1:
             drop = whole_only and len(labels) > _FEWEST_WEEKS
             weekly = weekly.take(weekly.period != end) if drop else weekly
-            findings.warn(
-                f"{title}: the week of {labels[end]} lacks {lacking} days, and "
-                f"{'was left out' if drop else 'still counts as a week'}."
-            )
-    return weekly, labels
+            outcome = "was left out" if drop else "still counts as a week"
+            reading.say.warn(f"the week of {labels[end]} lacks {lacking} days, and {outcome}.")
+    return weekly
 
 
 def _lacking(days: Index, start: int) -> tuple[int, int]:
@@ -103,3 +75,36 @@ def _customers(daily: Ledger, weekly: Ledger) -> Array:
     once = firsts(numbered(daily.period, daily.store)) == np.arange(len(daily))
     market = numbered(weekly.period, weekly.store)
     return np.bincount(market[once], daily.customers[once]).astype(float)[market]
+
+
+def season_weeks(ledger: Ledger, header: str, start: date) -> Index:
+    """Each period's week, where week 1 holds `start`. A plain number is the week itself."""
+    reads = [read for label in ledger.periods if (read := period(label))]
+    if all(each.kind in ("number", "w") and each.key[0] < 1000 for each in reads):
+        return np.array([each.key[0] for each in reads] or [1], np.intp)
+    try:
+        days = np.array([_day(kind, key, start).toordinal() for kind, key in reads])
+    except ValueError:
+        raise InputError(
+            f"Actuals: we cannot tell which week of the season {ledger.periods[0]} is. Give each "
+            "week its date or its number in the season, or clear Season start."
+        ) from None
+    words, weekday = header.casefold(), days[0] % 7
+    # With no word for it, a week is known by a Friday or a Saturday only as its last day.
+    ends = weekday in (_FRIDAY, _SATURDAY) or (weekday, start.toordinal() % 7) == (_SUNDAY, _MONDAY)
+    ends = ends and not any(word in words for word in ("start", "commenc", "begin", "w/c"))
+    ends = ends or "end" in words.replace("calendar", "") or "w/e" in words
+    return (days - start.toordinal() + 6 * (not ends)) // 7 + 1
+
+
+def _day(kind: str, key: tuple[float, ...], start: date) -> date:
+    numbers = list(map(int, key))
+    if kind == "date":
+        return date.fromordinal(numbers[0])
+    if kind == YEARLESS:
+        days = (date(start.year + more, *numbers) for more in (0, 1, -1))
+        return min(days, key=lambda day: abs((day - start).days - 150))
+    if kind not in ("year w", "year ", "number"):
+        raise ValueError(kind)
+    year, week = divmod(numbers[0], 100) if kind == "number" else numbers
+    return date.fromisocalendar(year, week, 1)

@@ -4,6 +4,7 @@ A product with no row was either not on sale or sold none. Its own sales show wh
 none is likely; a table that has far fewer rows of 0 than that has evidently left them out.
 """
 
+import re
 from dataclasses import replace
 from datetime import date
 from itertools import pairwise
@@ -12,9 +13,8 @@ import numpy as np
 from scipy.special import gammaln
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.tables.findings import Findings
-from xl_emh.tables.sales.days import ordinals
 from xl_emh.tables.sales.ledger import Ledger
+from xl_emh.tables.sales.reading import Reading
 from xl_emh.tables.schema import capacity
 from xl_emh.tables.values.dates import period
 from xl_emh.wording import named
@@ -24,6 +24,8 @@ _NEVER_NONE, _OFTEN_NONE = 1e-4, 0.01  # chances of a period with no sale
 _FEW_ROWS = 4
 LONGEST_LULL = 8  # periods in a row with no sale of anything
 _LONG_GAP = 13
+_MOST_EMPTY = 1000
+_SETTING = 'set "Weeks with no row" to'
 
 
 class _Series:
@@ -66,102 +68,101 @@ class _Series:
         sporadic = not zeros and gaps >= 2 * len(self.sorted) and self.scattered().mean() > 0.5
         return is_till or bool(sporadic or (too_few and explains))
 
+    def _runs(self) -> Array:
+        """How many times each one's rows break off."""
+        skips = (np.diff(self.sorted.period) > 1) & (np.diff(self.of_row) == 0)
+        return np.bincount(self.of_row[1:], skips, len(self.start)).astype(float)
+
     def scattered(self) -> Flags:
         """Those that lack most of their periods, in several runs."""
-        skips = (np.diff(self.sorted.period) > 1) & (np.diff(self.of_row) == 0)
-        runs = np.bincount(self.of_row[1:], skips, len(self.start))
-        return (runs > 1) & (self.gaps >= self.count)
+        return (self._runs() > 1) & (self.gaps >= self.count)
 
-    def always_sells(self) -> Flags:
+    def always_sells(self, is_till: bool) -> Flags:
         """Those whose gaps are no chance. Many scattered gaps show lumpy sales instead."""
-        return (self.none < _NEVER_NONE) & (self.count >= _FEW_ROWS) & ~self.scattered()
+        lumpy = self.scattered() | (is_till & (self._runs() > _FEW_ROWS))
+        return (self.none < _NEVER_NONE) & (self.count >= _FEW_ROWS) & ~lumpy
 
 
-def with_empty_periods(
-    ledger: Ledger, periods: tuple[str, ...], longest: float
-) -> tuple[Ledger, tuple[str, ...]]:
+def _steps(ledger: Ledger) -> list[int]:
+    """How many periods on each is from the one before, where the labels show it."""
+    if len(gaps := np.diff(ledger.days)):
+        even = gaps.min() in (1, 7) and not (gaps % gaps.min()).any()
+        return (gaps // gaps.min()).tolist() if even else [1] * len(gaps)
+    keys = [read.key if (read := period(label)) else (0,) for label in ledger.periods]
+    # Sep 21, Sep 28 and Oct 5 have no periods between them.
+    within = [int(b[-1] - a[-1]) * (a[:-1] == b[:-1]) for a, b in pairwise(keys)]
+    is_cut = [b[0] > 9999 and b[0] // 100 != a[0] // 100 for a, b in pairwise(keys)]  # 202552
+    return [
+        step if step > 0 and 1 in within and not cut else 1
+        for step, cut in zip(within, is_cut, strict=True)
+    ]
+
+
+def with_empty_periods(ledger: Ledger, longest: float) -> Ledger:
     """Gives a place to each run of up to `longest` periods that has no row at all."""
-    days = ordinals(periods)
-    if days is not None:
-        step = int(np.diff(days).min(initial=8))
-        even = step in (1, 7) and not (np.diff(days) % step).any()
-        steps = (np.diff(days) // step).tolist() if even else []
-    else:
-        keys = [read.key if (read := period(label)) else (0,) for label in periods]
-        # Sep 21, Sep 28 and Oct 5 have no periods between them.
-        within = [int(b[-1] - a[-1]) * (a[:-1] == b[:-1]) for a, b in pairwise(keys)]
-        steps = [step or 1 for step in within] if 1 in within else []
+    days, periods = ledger.days, ledger.periods
 
     def later(at: int, more: int) -> str:
-        if days is None:
-            return f"{periods[at]} + {more}"
-        return date.fromordinal(days[at] + more * step).isoformat()
+        if len(days):
+            return date.fromordinal(days[at] + more * np.diff(days).min()).isoformat()
+        number = int(read.key[-1]) if (read := period(periods[at])) else 0
+        return re.sub(rf"(?<!\d)0*{number}(?!\d)", str(number + more), periods[at], count=1)
 
     labels, place = [periods[0]], [0]
-    for at, label in enumerate(periods[1:]):
-        if steps and steps[at] - 1 <= min(longest, LONGEST_LULL):
-            labels += [later(at, more) for more in range(1, steps[at])]
+    for at, step in enumerate(_steps(ledger)):
+        labels += [later(at, more) for more in range(1, step if step - 1 <= longest else 0)]
         place.append(len(labels))
-        labels.append(label)
-    return replace(ledger, period=np.array(place, np.intp)[ledger.period]), tuple(labels)
+        labels.append(periods[at + 1])
+    return replace(ledger, periods=tuple(labels), period=np.array(place, np.intp)[ledger.period])
 
 
-def with_zeros(
-    ledger: Ledger,
-    periods: tuple[str, ...],
-    products: tuple[str, ...],
-    told: str | None,
-    is_till: bool,
-    title: str,
-    findings: Findings,
-) -> tuple[Ledger, tuple[str, ...]]:
+def with_zeros(ledger: Ledger, reading: Reading) -> Ledger:
+    told, say, count = reading.settings.get("missing_rows"), reading.say, len(ledger.periods)
+    is_till = bool(reading.table.stamps)
     if told == "off_sale" or not (told or _Series(ledger).leaves_out_zeros(is_till)):
-        return ledger, periods
+        return ledger
     # Where few products sell in a period, a period with no row at all is chance too.
-    lull = (
-        np.log(len(periods) / _BY_CHANCE)
-        * len(periods)
-        / len(ledger)
-        * (len(periods) > LONGEST_LULL)
-    )
-    spaced, labels = with_empty_periods(ledger, periods, LONGEST_LULL if told else lull)
+    by_chance = np.log(count / _BY_CHANCE) * count / len(ledger) * (count > LONGEST_LULL)
+    spaced = with_empty_periods(ledger, _MOST_EMPTY if told else by_chance)
+    if closed := sum(_steps(ledger)) + 1 - len(spaced.periods):
+        say.warn(
+            f"{closed:,} periods have no row at all, and were left out as time when you were not "
+            f"trading. If you were, and nothing sold, {_SETTING} zero."
+        )
     series = _Series(spaced)
-    steady = series.always_sells() & (told is None)
+    steady = series.always_sells(is_till) & (told is None)
     first, last = _on_sale(series)
     length = np.where(steady, 0, last - first + 1)
     if (gaps := (length - series.count)[~steady].sum()) + len(ledger) > capacity.HISTORY.rows:
-        findings.stop(
-            f"{title} would have more than {capacity.HISTORY.rows:,} rows with its periods of no "
-            'sale. Add stores into clusters, or add them all up: set headers to "store = none" '
-            "and repeated_rows to add."
+        say.stop(
+            f"with its periods of no sale it would have more than {capacity.HISTORY.rows:,} rows. "
+            'Add stores into clusters, or add them all up: set Your headers to "store = none" and '
+            '"Repeated rows" to add.'
         )
     if (off_sale := steady & (series.gaps > 0)).any():
-        findings.warn(
-            f"{title}: {_names(series, off_sale, products)} always sold well, so a period with no "
-            "row was taken as time off sale. If it sold none then, set missing_rows to zero."
+        say.warn(
+            f"{_names(series, off_sale)} always sold well, so a period with no row was taken as "
+            f"time off sale. If it sold none then, {_SETTING} zero."
         )
     if not gaps:
-        return ledger, periods
-    zeros = _zeros(series, first, length, len(labels))
-    findings.warn(
-        f"{title}: periods with no sale have no row, so rows of 0 units were added "
-        f"({len(zeros):,} to {len(ledger):,}), from each product's first sale to its last, and "
-        "beyond where such a lull is ordinary for it. If those products were not on sale then, set "
-        "missing_rows to off_sale."
+        return ledger
+    say.warn(
+        f"periods with no sale have no row, so rows of 0 units were added ({gaps:,} to "
+        f"{len(ledger):,}), from each product's first sale to its last, and beyond where such a "
+        f"lull is ordinary for it. If those products were not on sale then, {_SETTING} off sale."
     )
-    rows = series.sorted
-    long = (np.diff(rows.period) > _LONG_GAP) & (np.diff(series.of_row) == 0)
+    long = (np.diff(series.sorted.period) > _LONG_GAP) & (np.diff(series.of_row) == 0)
     long = np.bincount(series.of_row[1:], long, len(steady)) > 0
     if (long := long & ~steady & (series.count > series.gaps)).any():
-        findings.warn(
-            f"{title}: {_names(series, long, products)} went {_LONG_GAP} periods or more with no "
-            "row. If that was time off sale, the units are too low."
+        say.warn(
+            f"{_names(series, long)} went {_LONG_GAP} periods or more with no row. If that was "
+            "time off sale, the units are too low."
         )
-    return spaced.then(zeros), labels
+    return spaced.then(_zeros(series, first, length, len(spaced.periods))).without_idle("period")
 
 
-def _names(series: _Series, which: Flags, products: tuple[str, ...]) -> str:
-    return named(products, np.unique(series.sorted.product[series.start[which]]))
+def _names(series: _Series, which: Flags) -> str:
+    return named(series.sorted.products, np.unique(series.sorted.product[series.start[which]]))
 
 
 def _on_sale(series: _Series) -> tuple[Index, Index]:

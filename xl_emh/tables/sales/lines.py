@@ -1,115 +1,129 @@
 """The lines of a till or of orders: which are sales, which are returns, and which are neither."""
 
-import re
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 
-from xl_emh.model.line import Array, Flags
-from xl_emh.tables.findings import Findings
-from xl_emh.tables.layout.outline import filled_within
-from xl_emh.tables.layout.table import Column, Table
-from xl_emh.tables.sales.ledger import numbered
-from xl_emh.tables.values.labels import check_labels
+from xl_emh.model.line import Flags
+from xl_emh.tables.exports import words
+from xl_emh.tables.exports.words import CANCELLED, LINES, MOVED, REFUNDED, RETURN, SALE, plain
+from xl_emh.tables.layout.table import Column, numbered
+from xl_emh.tables.sales.reading import Reading
+from xl_emh.tables.values import cells
+from xl_emh.tables.values.dates import period
+from xl_emh.tables.values.numerals import numeral
 
-_UNDONE = re.compile(r"(?i)(?:wc-)?(?:cancell?ed|void(?:ed)?|failed|draft|refunded|trash)")
-_RETURN = re.compile(r"(?i)(?:sales? |customer )?(?:refund|return)(?:s|ed)?|credit (?:note|memo)")
-_SALE = re.compile(r"(?i)(?:pos |retail )?(?:sales?|sold)")
-_MOVEMENT = re.compile(
-    r"(?i)(?:goods|stock) (?:in|received|receipt|count|take)|grn|intake|purchase|shrinkage|"
-    r"transfers?(?: in| out)?|(?:stock )?adjustments?|write[ -]?off|opening (?:stock|balance)"
-)
-_OF_THE_ORDER = ("period", "store", "status", "cancelled_at")
+_ANSWERS = {"sale": SALE, "return": RETURN, "skip": "lines that you said to skip"}
+_MOST_FREE = 0.25  # of the lines; no shop gives more away
+
+Marks = Iterator[tuple[str, Flags]]
 
 
-def stamps(table: Table) -> list[Column]:
-    """The columns that tell one sale from the next."""
-    return [table.columns[name] for name in ("receipt", "time") if name in table.columns]
+def kinds_of_line(reading: Reading) -> dict[str, Flags]:
+    """The rows of each kind but sales. A row that is left out is so for its first reason only."""
+    kinds: dict[str, Flags] = {}
+    free = np.ones(len(reading.table), bool)
+    marks = [*_by_words(reading), *_by_figures(reading)]
+    for kind, rows in sorted(marks, key=lambda each: each[0] == RETURN):
+        if kind != SALE and (rows := rows & free).any():
+            kinds[kind] = kinds.get(kind, rows) | rows
+            free &= ~rows
+    return kinds
 
 
-def with_order_details(table: Table) -> Table:
-    """An order's date, store and status may stand on its first line alone."""
-    if receipt := table.columns.get("receipt"):
-        if not _numbers_sales(receipt, table.columns.get("period")):
-            return table.without("receipt")
-        order = np.where(receipt.filled(), receipt.codes, -1)
-        for name in _OF_THE_ORDER:
-            if name in table.columns and not table.columns[name].filled().all():
-                table = filled_within(table, name, order, order)
-    return table
+def _by_words(reading: Reading) -> Marks:
+    table = reading.table
+    if column := table.columns.get("cancelled_at"):
+        yield CANCELLED, column.where(_is_set)
+    below = table.columns["units"].rough() < 0
+    for column in reading.worded("status", "line_type"):
+        header = plain(column.match.text)
+        flagged = LINES.get(header.removeprefix("is ").removesuffix(" flag"), SALE)
+        if flagged != SALE and all(map(_is_answer, column.tidy)) and table.stamps:
+            kinds = {text: flagged if _is_set(text) else SALE for text in column.tidy}
+        elif not (kinds := _kinds(reading, column)):
+            continue
+        reading.roles[column.match.text] = "kind of line"
+        for kind in dict.fromkeys(kinds.values()):
+            rows = column.each(kinds.get) == kind
+            if kind == REFUNDED and not (words.STATUS.given_by(header) or kind == flagged):
+                kind = RETURN
+            # Only its order's status undoes a sale, unless the refund has a line of its own.
+            if kind != REFUNDED or not below[rows].any():
+                yield kind, rows
 
 
-def _numbers_sales(receipt: Column, period: Column | None) -> bool:
-    """A column headed Order may be a quantity, whose values come again from day to day."""
-    if period is None or receipt.match.spelling != "order":
-        return len(receipt.raw) > 1
-    return len(np.unique(numbered(receipt.codes, period.codes))) <= 1.05 * len(receipt.raw)
+def _is_answer(text: str) -> bool:
+    is_date = not numeral(text) and period(text)
+    return bool(not text or is_date or cells.yes_or_no(text) is not None)
 
 
-def sales_only(table: Table, findings: Findings) -> Table:
-    """Without cancelled orders, movements of stock, and fees and the like, with no product."""
-    unsold = table.columns["units"].rough() == 0
-    is_export = bool(stamps(table)) or "takings" in table.columns
-    if is_export and "description" in table.columns:
-        table = _named_by_description(table, ~unsold, findings)
-    undone = _says(table, "cancelled_at", re.compile(".+"))
-    if stamps(table):
-        # A refund with a line of its own is a return. Only its order's status undoes a sale.
-        undone |= _says(table, "status", _UNDONE) & ~_has_own_refunds(table)
-        undone |= _says(table, "line_type", _UNDONE) & ~_says(table, "line_type", _RETURN)
-    nameless = ~table.columns["product"].filled() & (bool(stamps(table)) | (is_export & unsold))
-    moved = _says(table, "line_type", _MOVEMENT) & _says(table, "line_type", _SALE).any()
-    kept = np.ones(len(table), bool)
-    for rows, why in (
-        (undone, "cancelled or refunded"),
-        (nameless, "for no product"),
-        (moved, "movements of stock"),
-    ):
-        if (rows := rows & kept).any():
-            findings.warn(f"{table.title}: skipped {table.row_list(rows)} as {why}.")
-            kept &= ~rows
-    return table if kept.all() else table.take(np.flatnonzero(kept))
-
-
-def _has_own_refunds(table: Table) -> Flags:
-    """The refunded rows, if the table shows refunds as rows below 0 as well."""
-    refunded = _says(table, "status", _RETURN)
-    return refunded & (table.columns["units"].rough()[refunded] < 0).any()
-
-
-def _named_by_description(table: Table, sold: Flags, findings: Findings) -> Table:
-    product, description = table.columns["product"], table.columns["description"]
-    if not (rows := sold & ~product.filled() & description.filled()).any():
-        return table
-    findings.warn(
-        f'{table.title}: "{product.match.text}" is blank in {table.row_list(rows)}, '
-        f'so "{description.match.text}" names the product there.'
+def _is_set(text: str) -> bool:
+    return (
+        bool(text) and text.casefold() not in cells.NO_VALUE and cells.yes_or_no(text) is not False
     )
-    both = Column.of(product.match, product.position, [*product.tidy, *description.tidy])
-    named = both.take(np.where(rows, description.codes + len(product.tidy), product.codes))
-    return replace(table, columns=table.columns | {"product": named})
 
 
-def _says(table: Table, name: str, words: re.Pattern[str]) -> Flags:
-    column = table.columns.get(name)
-    return column.where(words.fullmatch) if column else np.zeros(len(table), bool)
+def _kinds(reading: Reading, column: Column) -> dict[str, str]:
+    """What each word of a column means. Empty if the column does not tell kinds of line apart."""
+    texts = [text for text in column.tidy if text and text.casefold() not in cells.NO_VALUE]
+    known = {text: LINES[plain(text)] for text in texts if plain(text) in LINES}
+    if SALE not in known.values():
+        known |= {text: SALE for text in texts if plain(text) == "purchase"}  # the shopper's
+    told = {text: plain(reading.meanings.get(plain(text), "")) for text in texts}
+    told = {text: _ANSWERS[answer] for text, answer in told.items() if answer in _ANSWERS}
+    if not told and not _tells_kinds(reading, column, known, len(texts)):
+        return {}
+    stages = [[text for text in texts if plain(text) in stage] for stage in words.STAGES]
+    if sum(map(bool, stages)) > 1 and not words.STATUS.given_by(column.match.text):
+        known = {text: kind for text, kind in known.items() if not any(text in s for s in stages)}
+    kinds = known | told
+    if unknown := [text for text in texts if text not in kinds]:
+        doubt = "and we cannot tell whether those rows are sales"
+        reading.ask(column, unknown, doubt, "sale", "or put return or skip in place of sale")
+    return dict.fromkeys(column.tidy, SALE) | kinds
 
 
-def signed_units(table: Table, numbers: dict[str, Array], findings: Findings) -> Array:
-    """Units with each return below 0, whether a minus, a word or a column of returns marks it."""
-    units = numbers["units"]
-    returns = _says(table, "line_type", _RETURN) | (numbers["price"] < 0) & bool(stamps(table))
-    units = np.where(returns, -abs(units), units)
-    column = table.columns.get("units_returned")
-    if column is None or "net" in table.columns["units"].match.text.casefold():
-        return units
-    returned = abs(column.rough())
-    # A column headed Returns may hold their value, or a share.
-    if (returned % 1).any() or not 0 < returned.sum() <= np.nansum(abs(units)):
-        return units
-    if not stamps(table):
-        findings.warn(f'{table.title}: "{column.match.text}" was not taken off the units.')
-        return units
-    check_labels(table, "units_returned", findings)
-    findings.warn(f'{table.title}: "{column.match.text}" was taken off the units.')
-    return units - returned
+def _tells_kinds(reading: Reading, column: Column, known: dict[str, str], count: int) -> bool:
+    table, header = reading.table, column.match.text
+    is_headed = column.match.field.name != "ignore"
+    if not ((is_headed and count > 1) or known) or (
+        words.NO_KIND.given_by(header) and not is_headed
+    ):
+        return False
+    if table.is_attribute(column) and not column.match.told and not (table.stamps and known):
+        return False
+    is_mostly_known = 2 * len(known) >= count and set(known.values()) != {SALE}
+    return is_headed or is_mostly_known or words.KIND.given_by(header)
+
+
+def _by_figures(reading: Reading) -> Marks:
+    table = reading.table
+    units, product = table.columns["units"].rough(), table.columns["product"]
+    is_till = bool(table.stamps)
+    yield (
+        "lines with no product",
+        ~product.filled() & (is_till | ("takings" in table.columns) & (units == 0)),
+    )
+    money = table.columns.get("price") or table.columns.get("takings")
+    if money is None or not (is_till or "buyer" in table.columns):
+        return
+    yield RETURN, money.rough() < 0
+    free = (money.rough() == 0) & (units != 0)
+    if (parent := table.columns.get("parent_line")) and (receipt := table.columns.get("receipt")):
+        sale = numbered(receipt.codes, product.codes)
+        is_part = parent.filled() & (free | (np.bincount(sale, ~parent.filled())[sale] > 0))
+        free &= ~is_part
+        yield "parts of another line", is_part
+    buyer = table.columns.get("buyer")
+    moved = free & money.filled() & (~buyer.filled() | (units < 0) if buyer else units < 0)
+    yield MOVED, moved
+    answer = plain(reading.meanings.get("no price", ""))
+    if answer in _ANSWERS:
+        yield _ANSWERS[answer], free
+    elif 1 > (free & ~moved).mean() > _MOST_FREE:
+        reading.say.stop(
+            f'"{money.match.text}" is 0 in {table.row_list(free)}, which is too many to be gifts. '
+            'If those rows repeat or belong to other lines, set Your words to "No price = skip". '
+            'If they are sales, set it to "No price = sale".'
+        )

@@ -65,3 +65,28 @@ HISTORY = by_name(
 )  # fmt: skip
 
 ACTUALS = HISTORY | by_name(replace(HISTORY["price"], needed=()))
+
+# Columns that only help to read an export. None of them reaches a result.
+ROLES = by_name(
+    Field("takings", "Takings", "The money taken for all of a row's units.", "money"),
+    Field("total_cost", "Total cost", "What all of a row's units cost you.", "money"),
+    Field("running_units", "Running units", "Units sold up to the end of that period.", "quantity"),
+    Field("units_returned", "Units returned", "Units that came back.", "text"),
+    Field("base_units", "Base units", "The row's quantity in single units.", "number"),
+    Field("conversion", "Conversion", "The single units in each one of the quantity.", "number"),
+    Field("discount_share", "Discount share", "The percentage taken off the price.", "text"),
+    Field("discount_amount", "Discount amount", "The money taken off the whole row.", "text"),
+    Field("discount_each", "Discount each", "The money taken off each unit.", "text"),
+    Field("measure", "Unit of measure", "What the quantity counts, such as boxes.", "text"),
+    Field("currency", "Currency", "The currency of the row's amounts.", "text"),
+    Field("status", "Status", "What became of the order, such as Cancelled.", "text"),
+    Field("line_type", "Line type", "What the row records, such as a credit note.", "text"),
+    Field("cancelled_at", "Cancelled at", "Filled where the order was cancelled.", "text"),
+    Field("parent_line", "Parent line", "Filled on a line that is a part of another.", "text"),
+    Field("receipt", "Receipt", "The number of the order, invoice or receipt.", "text"),
+    Field("buyer", "Buyer", "Who bought it. A line with no buyer and no price is no sale.", "text"),
+    Field("time", "Time", "The time of day.", "text"),
+    Field("year", "Year", "The year of a week or a month.", "text"),
+    Field("row_labels", "Row labels", "The first column of a pivot table.", "text"),
+    Field("ignore", "Ignore", "A column that you want left out.", "text"),
+)

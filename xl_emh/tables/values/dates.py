@@ -41,6 +41,7 @@ class Period(NamedTuple):
 
 
 DATE, NUMERIC_DATE, YEARLESS = "date", "numeric date", "month and number"
+NUMERIC_DAY = "numeric day"  # 02/08, which has no year either
 _OF_DAYS = (DATE, NUMERIC_DATE, YEARLESS)
 _RETAIL = {
     "w": r"(?<![a-z])(?:w|wk|week)\W?(\d\d?)(?!\d)",
@@ -136,7 +137,7 @@ def _single(text: str) -> Period | None:
         return Period(f"year {kind}", numbers if len(digits[0]) == 4 else numbers[::-1])
     if len(digits) == 2 and words[:1] == ["fy"]:
         return Period(kind, numbers)
-    return None
+    return Period(NUMERIC_DAY, numbers) if re.fullmatch(r" *\d\d?[-/]\d\d?", text) else None
 
 
 def dated(year: int, month: int, day: int) -> Period | None:

@@ -1,132 +1,162 @@
-"""A price or a cost for one unit, where an export gives the amount for all of a row's units."""
+"""A price or a cost for one unit, where an export gives the amount for all of a row's units.
 
-from dataclasses import replace
+Only a header or an identity across the rows shows that. What is merely likely is asked about.
+"""
 
 import numpy as np
 
-from xl_emh.model.line import Array, Flags
-from xl_emh.tables.checks.hints import how_to_tell
+from xl_emh.model.line import Array
 from xl_emh.tables.exports.headers import TOTALS
 from xl_emh.tables.findings import Findings
-from xl_emh.tables.layout.names import NAMES, SALES, Match, Rank
+from xl_emh.tables.layout.names import NAMES, SALES, Rank
 from xl_emh.tables.layout.table import Column, Table
 from xl_emh.tables.schema.fields import SMALLEST
+from xl_emh.tables.statement import how_to_tell
 from xl_emh.tables.values.numbers import UNREAD, NumberReader
 
 _USUAL_COST = (0.08, 1.0)  # as a share of the price
-_UNLIKELY = 100  # to one, for each of two columns
+_UNLIKELY, _NO_CHANCE = np.log([1e4, 1e6])  # odds to one
+_FEWEST_PAIRS = 10
+_OTHER = {"price": "cost", "cost": "price"}
 
 
 def with_unit_amounts(table: Table, findings: Findings) -> Table:
     """The table with `price` and `cost` for one unit. In sales, a refund's is below 0."""
-    for name, total in TOTALS.items():
-        column = table.columns.get(total)
-        if "units" in table.columns and column:
-            _check_total(table, name, column, findings)
-            table = _divided(table, name, column, findings)
-            findings.warn(f'{table.title}: {name} is "{column.match.text}" over the units.')
-        elif "units" in table.columns and _is_total(table, name):
-            column = table.columns[name]
-            table = _divided(table, name, column, findings)
-            findings.warn(
-                f'{table.title}: "{column.match.text}" grows with the units, so it was read as the '
-                f"{name} of them all, and divided by them. If it is for one unit, set headers to "
-                f'"{name} = {column.match.text}".'
-            )
-    return table.without(*TOTALS.values())
+    say = findings.about(table.title)
+    for name, total in TOTALS.items() if "units" in table.columns else ():
+        column = table.columns.get(name)
+        if total in table.columns and (
+            column is None or _is_replaced(column, table.columns[total])
+        ):
+            _check_total(table, name, say)
+            table = _divided(table, name, total, say)
+        elif column and not column.match.told and column.match.pivot in ("", "sum"):
+            if _is_total(table, name):
+                table = _divided(table, name, name, say)
+            else:
+                _check_for_one(table, name, say)
+    return table if table.name in SALES else table.without(*TOTALS.values())
 
 
-def _check_total(table: Table, name: str, column: Column, findings: Findings) -> None:
-    """A column headed Amount or Total may be the price itself, or the whole order's."""
-    votes = _follows_units(table, column)
-    if table.name in SALES and not column.match.told and len(votes) >= 10 and votes.mean() < 0.5:
-        header = column.match.text
-        findings.fault(
-            f'{table.title}: "{header}" does not grow with the units, as it would for them all. '
-            f"If it is for one unit, {how_to_tell(name, header)}; if not, "
-            f"{how_to_tell(TOTALS[name], header)}."
-        )
+def _is_replaced(column: Column, total: Column) -> bool:
+    return not column.filled().any() or total.match.told > column.match.told
 
 
-def _divided(table: Table, name: str, column: Column, findings: Findings) -> Table:
-    field = NAMES[table.name].fields[name]
-    signed = replace(column, match=column.match._replace(field=replace(field, low=None)))
-    reader = NumberReader(replace(table, columns=table.columns | {name: signed}), findings)
-    amount, units = reader.read(name, set()), reader.read("units", set())
-    known = np.isfinite(amount) & np.isfinite(units)
-    known &= abs(units) >= SMALLEST
+def _divided(table: Table, name: str, total: str, say: Findings) -> Table:
+    column, field = table.columns[total], NAMES[table.name].fields[name]
+    reader = NumberReader(table, say)
+    amount, units = reader.signed(total), reader.signed("units")
+    if table.name not in SALES and (UNREAD in amount or UNREAD in units):
+        say.raise_faults()  # or each such row would also be said to have no price
+    known = np.isfinite(amount) & np.isfinite(units) & (abs(units) >= SMALLEST)
     each = np.divide(amount, abs(units), out=np.full(len(table), np.nan), where=known)
     values, codes = np.unique(np.round(each, 10), return_inverse=True)
     raw = [None if np.isnan(value) else value for value in values.tolist()]
-    if table.name not in SALES and (UNREAD in amount or UNREAD in units):
-        findings.raise_faults()  # or each such row would also be said to have no price
-    match = Match(
-        field, Rank.EXACT, column.match.text, currency=column.match.currency, derived=True
-    )
-    derived = replace(
-        Column.of(match, column.position, raw).take(codes), positions=column.positions
-    )
-    return replace(table, columns=table.columns | {name: derived})
+    match = column.match._replace(field=field, rank=Rank.EXACT, scale=1.0, derived=True)
+    say.note(f'the {name} of one unit is "{match.text}" divided by the units.')
+    return table.having({name: Column(match, column.position, raw, codes, (), column.positions)})
 
 
 def _is_total(table: Table, name: str) -> bool:
-    column = table.columns.get(name)
-    if column is None or column.match.told or column.match.pivot in ("average", "avg", "mean"):
-        return False
-    amount, units = abs(column.rough()), abs(table.columns["units"].rough())
-    rows = np.flatnonzero((amount > 0) & (units > 0))
+    """Whether every amount is the units times a steady price, another column, or a usual one."""
+    column = table.columns[name]
     if table.name in SALES:
-        if column.match.text.casefold() == "item-price":  # Amazon's name for a line's total
-            return True
-        votes = _follows_units(table, column)
-        if len(votes) >= 3:
-            return bool(votes.mean() >= 0.8)
-    elif _has_twin_for_one(table, amount, units) or (name == "price" and _both_divide(table)):
+        change, growth = _changes(table, column)
+        steady = abs(change - growth) < 1e-3
+        is_amazons = column.match.text.casefold() == "item-price"
+        return is_amazons or steady.sum() >= max(3, len(steady) / 3)
+    if _may_change(table, name) and _is_odd(table, name) and _odds(table, name) >= _NO_CHANCE:
         return True
-    other = table.columns.get("price" if name == "cost" else "cost")
-    rows = rows[(units[rows] >= 2) & (other.rough()[rows] > 0)] if other else rows[:0]
-    if other is None or len(rows) < 2:
-        return False
-    price, cost = (other.rough(), amount) if name == "cost" else (amount, other.rough())
-    share = cost[rows] / price[rows]
-    for_one = share / units[rows] if name == "cost" else share * units[rows]
-    # A price in cents beside a cost in dollars is as far off, but alike in every row.
-    steadier = np.std(np.log(for_one)) <= np.std(np.log(share))
-    return bool(steadier and _usual(for_one) >= 0.9 and _usual(share) <= 0.1)
-
-
-def _has_twin_for_one(table: Table, amount: Array, units: Array) -> bool:
-    """Whether a column that is not read holds this amount over the units."""
+    amount, units = abs(column.rough()), abs(table.columns["units"].rough())
     rows = (amount > 0) & (units > 1)
-    twins = (table.column_at(at).rough()[rows] for at in table.unread())
     each = amount[rows] / units[rows]
+    twins = (table.column_at(at).rough()[rows] for at in table.unread())
     return len(set(each)) > 2 and any(np.allclose(twin, each, rtol=1e-3, atol=0) for twin in twins)
 
 
-def _both_divide(table: Table) -> bool:
-    """Whether the price and the cost are whole cents times the units, as chance would not do."""
-    if "cost" not in table.columns:
-        return False
-    units, *amounts = (table.columns[name].rough() for name in ("units", "price", "cost"))
-    rows = (units > 1) & (units % 1 == 0) & (amounts[1] > 0)
-    cents = 100 * np.array(amounts)[:, rows] / units[rows]
-    if not ((cents >= 10) & (abs(cents - cents.round()) < 1e-6)).all():
-        return False
-    # Any round amount divides by 2 and by 5.
-    whole = np.unique(units[rows]).astype(np.int64)
-    return bool(np.log(whole // np.gcd(whole, 10**18)).sum() >= np.log(_UNLIKELY))
-
-
-def _usual(share: Array) -> float:
-    return float(np.mean((_USUAL_COST[0] <= share) & (share <= _USUAL_COST[1])))
-
-
-def _follows_units(table: Table, column: Column) -> Flags:
-    """For each two rows of one product with other units: does the amount change as they do?"""
+def _changes(table: Table, column: Column) -> tuple[Array, Array]:
+    """Between two rows of one product with other units: the log changes in amount and in units."""
     amount, units = abs(column.rough()), abs(table.columns["units"].rough())
     product = table.columns["product"].codes
     rows = np.flatnonzero((amount > 0) & (units > 0))
     rows = rows[np.argsort(product[rows], kind="stable")]
     change, growth = (np.diff(np.log(values[rows])) for values in (amount, units))
     telling = (np.diff(product[rows]) == 0) & (abs(growth) > 0.1)
-    return (abs(change - growth) < abs(change))[telling]
+    return change[telling], growth[telling]
+
+
+def _follows_units(table: Table, column: Column) -> float:
+    """How often the amount moves as the units do. NaN where too few rows tell."""
+    change, growth = _changes(table, column)
+    follows = abs(change - growth) < abs(change)
+    return float(follows.mean()) if len(follows) >= _FEWEST_PAIRS else np.nan
+
+
+def _question(name: str, header: str, doubt: str) -> str:
+    return (
+        f'"{header}" {doubt}. If it is for one unit, {how_to_tell(name, header)}. If it is for all '
+        f"of a row's units, {how_to_tell(TOTALS[name], header)}."
+    )
+
+
+def _check_total(table: Table, name: str, say: Findings) -> None:
+    """A column headed Amount or Total may be the price itself, or the whole order's."""
+    column = table.columns[TOTALS[name]]
+    if table.name in SALES and not column.match.told and _follows_units(table, column) < 0.5:
+        say.fault(_question(name, column.match.text, "does not grow with the units"))
+
+
+def _check_for_one(table: Table, name: str, say: Findings) -> None:
+    column = table.columns[name]
+    if table.name in SALES:
+        is_likely = _follows_units(table, column) >= 0.8
+    else:
+        odds = _odds(table, name)
+        is_likely = odds > 0 and odds + _odds(table, _OTHER[name]) >= _UNLIKELY
+    question = _question(name, column.match.text, "looks like the amount for all the units")
+    if is_likely and _may_change(table, name):
+        say.fault(question)
+    elif is_likely or _is_odd(table, name):
+        say.warn(f"{question} It was read as for one unit.")
+
+
+def _may_change(table: Table, name: str) -> bool:
+    """Under our own header a column stands as it is, unless no cost is below its price."""
+    if table.columns[name].match.rank > Rank.EXACT:
+        return True
+    share, _ = _cost_shares(table)
+    return name == "cost" and len(share) > 0 and bool((share > 1).all())
+
+
+def _cost_shares(table: Table) -> tuple[Array, Array]:
+    """Cost over price, and the units, in the rows that have several."""
+    if not _OTHER.keys() <= table.columns.keys():
+        return np.zeros(0), np.zeros(0)
+    price, cost, units = (table.columns[name].rough() for name in ("price", "cost", "units"))
+    rows = (price > 0) & (cost > 0) & (units > 1)
+    return cost[rows] / price[rows], units[rows]
+
+
+def _is_odd(table: Table, name: str) -> bool:
+    """Whether margins are unusual, and would be usual if `name` were for all the units."""
+    share, units = _cost_shares(table)
+    for_one = share / units if name == "cost" else share * units
+    return len(share) > 1 and _usual(share) <= 0.1 and _usual(for_one) >= 0.9
+
+
+def _odds(table: Table, name: str) -> float:
+    """The log odds against each amount being whole cents times its units, or 0 if one is not."""
+    if name not in table.columns:
+        return 0.0
+    amount, units = table.columns[name].rough(), table.columns["units"].rough()
+    rows = (amount > 0) & (units > 1)
+    cents, units = 100 * amount[rows] / units[rows], units[rows]
+    if not ((cents >= 10) & (abs(cents - cents.round()) < 1e-6) & (units % 1 == 0)).all():
+        return 0.0
+    # Any round amount divides by 2 and by 5.
+    whole = np.unique(units).astype(np.int64)
+    return float(np.log(whole // np.gcd(whole, 10**18)).sum())
+
+
+def _usual(share: Array) -> float:
+    return float(np.mean((_USUAL_COST[0] <= share) & (share <= _USUAL_COST[1])))

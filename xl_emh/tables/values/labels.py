@@ -11,6 +11,7 @@ import numpy as np
 from xl_emh.model.line import Index
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.layout.table import Table
+from xl_emh.tables.statement import spoken
 from xl_emh.tables.values import cells
 from xl_emh.wording import listed, shortened
 
@@ -52,7 +53,7 @@ def check_unique(table: Table, ids: Sequence[str], findings: Findings) -> None:
             + (
                 _ROUNDED_REMEDY
                 if is_rounded(ids[entry])
-                else f"Give each {table.key} one row and a name of its own."
+                else f"Give each {spoken(table.key)} one row and a name of its own."
             )
         ),
     )
@@ -97,7 +98,7 @@ def grouped(table: Table, name: str, findings: Findings) -> tuple[tuple[str, ...
         spellings.setdefault(keys[code], Counter())[column.tidy[code]] += count
     if mixed := [each for each in spellings.values() if len(each) > 1]:
         shown = listed(" = ".join(f'"{shortened(text)}"' for text in each) for each in mixed)
-        findings.warn(f"{table.title}: spellings of one {name} were read as the same: {shown}.")
+        findings.note(f"{table.title}: spellings of one {spoken(name)} were read as one: {shown}.")
     number = {key: at for at, key in enumerate(spellings)}
     codes = np.array([number.get(key, -1) for key in keys], np.intp)
     names = tuple(max(each, key=each.__getitem__) for each in spellings.values())
@@ -114,7 +115,7 @@ def warn_of_lookalikes(table: Table, name: str, labels: Sequence[str], findings:
         alike.setdefault(key, []).append(f'"{shortened(label)}"')
     if pairs := [" and ".join(each) for each in alike.values() if len(each) > 1]:
         findings.warn(
-            f"{table.title}: {listed(pairs, 4)} were read as different {name}s. "
+            f"{table.title}: {listed(pairs, 4)} were read as different {spoken(name)}s. "
             "If they are the same, spell them alike."
         )
 
@@ -158,7 +159,7 @@ def rows_of(ids: Sequence[str], table: Table, findings: Findings) -> Index:
             found[at] = entries[0]
             pairs.append(f'"{shortened(theirs[entries[0]])}" for "{shortened(ids[at])}"')
     if pairs:
-        findings.warn(f"{table.title}: took {listed(pairs)}.")
+        findings.note(f"{table.title}: took {listed(pairs)}.")
     return found
 
 

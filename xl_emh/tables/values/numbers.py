@@ -12,6 +12,7 @@ from xl_emh.tables.findings import Findings
 from xl_emh.tables.layout.names import Rank
 from xl_emh.tables.layout.table import Column, Table
 from xl_emh.tables.schema.fields import LARGEST, Field
+from xl_emh.tables.statement import spoken
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.numerals import Abridged, Numeral, Percent, numeral
 from xl_emh.wording import listed
@@ -69,7 +70,7 @@ def _not_a_number(field: Field, tidy: str, remedy: str) -> Reading:
         return Reading(
             UNREAD,
             "is a dash, which could mean 0 or not given. "
-            "Type 0, or clear the cell to use salvage_rate.",
+            "Type 0, or clear the cell to use your Salvage rate.",
             placeholder=True,
         )
     if tidy.casefold() in cells.NO_VALUE:
@@ -110,7 +111,9 @@ class NumberReader:
     """Reads the numeric columns of one table."""
 
     def __init__(self, table: Table, findings: Findings) -> None:
-        self.table, self.findings = table, findings
+        self.table = table
+        self.findings = findings
+        self.say = findings.about(table.title)
         self.typed = {
             name: numerals(column.raw, column.tidy)
             for name, column in table.columns.items()
@@ -158,7 +161,17 @@ class NumberReader:
         self, name: str, other_marks: set[str], excused: Flags | None = None, remedy: str = ""
     ) -> Array:
         """The column's values. In `excused` rows, text such as "tbc" counts as blank."""
-        table, column = self.table, self.table.columns[name]
+        return self._read(name, self.table.columns[name], other_marks, excused, remedy)
+
+    def _read(
+        self,
+        name: str,
+        column: Column,
+        other_marks: set[str],
+        excused: Flags | None = None,
+        remedy: str = "",
+    ) -> Array:
+        table = self.table
         if column.parts:
             return self._sum(name, other_marks)
         if column.match.rank == Rank.REFUSED:
@@ -179,20 +192,24 @@ class NumberReader:
             )
         if any(tidy and math.isnan(r.value) for r, tidy in zip(readings, column.tidy, strict=True)):
             dashes = column.where(lambda text: text.casefold() in cells.NO_VALUE)
-            self.findings.warn(
-                f'{table.title}: {name} is "{column.text(int(dashes.argmax()))}" in '
+            self.say.warn(
+                f'"{column.match.text}" is "{column.text(int(dashes.argmax()))}" in '
                 f"{table.row_list(dashes)}, and was read as blank."
             )
         if scale != 1:
-            self._report_scale(name, column, readings)
+            self._report_scale(column, readings)
         return values
+
+    def signed(self, name: str) -> Array:
+        """The column's values, which may be below 0 as a refund's are. NaN with no such column."""
+        if (column := self.table.columns.get(name)) is None:
+            return np.full(len(self.table), np.nan)
+        match = column.match._replace(field=replace(column.match.field, low=None))
+        return self._read(name, replace(column, match=match), set())
 
     def _sum(self, name: str, other_marks: set[str]) -> Array:
         """A blank or a dash counts as none, unless all of a row's are blank."""
-        tables = (
-            replace(self.table, columns=self.table.columns | {name: part})
-            for part in self.table.columns[name].parts
-        )
+        tables = (self.table.having({name: part}) for part in self.table.columns[name].parts)
         parts = np.array(
             [NumberReader(each, self.findings).read(name, other_marks) for each in tables]
         )
@@ -216,37 +233,36 @@ class NumberReader:
             return None  # the other columns say 1.2, but this one looks like 1200
         if not decimals or (doubtful and any(text[-1] == "0" for text in texts)):
             first = typed[opened[0]]
-            self.findings.warn(
-                f"{self.table.title}: {name} has "
+            (self.say.warn if decimals else self.say.note)(
+                f'"{column.match.text}" has '
                 f'{"three decimals" if decimals else "thousands separators"}, so "{texts[0]}" '
                 f"was read as {first.value(mark) if first else 0:.15g}."
             )
         return mark
 
-    def _report_scale(self, name: str, column: Column, readings: list[Reading]) -> None:
-        title, match = self.table.title, column.match
+    def _report_scale(self, column: Column, readings: list[Reading]) -> None:
+        match = column.match
         bare = [
             reading.value
             for reading, cell, tidy in zip(readings, column.raw, column.tidy, strict=True)
             if 0 < reading.value < UNREAD and is_bare(cell, tidy)
         ]
         if match.field.kind == "share" and bare and max(bare) < 0.01:
-            self.findings.fault(
-                f'{title}: "{match.text}" holds {max(bare) * 100:g}, which could be '
+            self.say.fault(
+                f'"{match.text}" holds {max(bare) * 100:g}, which could be '
                 f"{max(bare) * 1e4:g}% or {max(bare) * 100:g}%. Take the % out of the header, "
                 "and give shares such as 0.35 or 35%."
             )
         elif bare:
-            self.findings.warn(
-                f"{title}: {name} was multiplied by {match.scale:,.15g}, "
-                f'as its header "{match.text}" says.'
-            )
+            self.say.note(f'"{match.text}" was multiplied by {match.scale:,.15g}, as it says.')
 
 
 def warn_of_mixed_currencies(readers: Iterable[NumberReader], findings: Findings) -> None:
     named = {name: signs for each in readers for name, signs in each.currencies().items() if signs}
     if len(set().union(*named.values())) > 1:
-        uses = listed(f"{name} is in {listed(sorted(signs))}" for name, signs in named.items())
+        uses = listed(
+            f"{spoken(name)} is in {listed(sorted(signs))}" for name, signs in named.items()
+        )
         findings.warn(
             f"The input names more than one currency: {uses}. Nothing was converted, "
             "so the plan is right only if all the amounts are in one."

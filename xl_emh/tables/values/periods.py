@@ -10,7 +10,15 @@ from xl_emh.model.line import Index
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.layout.table import Table
 from xl_emh.tables.values import cells
-from xl_emh.tables.values.dates import DATE, NUMERIC_DATE, YEARLESS, Period, dated, period
+from xl_emh.tables.values.dates import (
+    DATE,
+    NUMERIC_DATE,
+    NUMERIC_DAY,
+    YEARLESS,
+    Period,
+    dated,
+    period,
+)
 
 _ORDERS: dict[str, Callable[[int, int, int], Period | None]] = {
     "day/month/year": lambda day, month, year: dated(year, month, day),
@@ -35,11 +43,14 @@ def read_periods(table: Table, series: Index, findings: Findings) -> tuple[tuple
     number = {key: at for at, key in enumerate(keys)}
     index = np.array([number[periods[text].key] for text in column.tidy], np.intp)[column.codes]
     kind = periods[texts[0]].kind
-    typed = {periods[text].key: text for text in reversed(texts)}
+    typed = {periods[text].key: _label(text, periods[text]) for text in reversed(texts)}
+    typed |= {
+        own.key: text for text in reversed(texts) if (own := period(text)) == periods[text] and own
+    }
     labels = [_day(key).isoformat() if kind == DATE else typed[key] for key in keys]
     start = 0 if kind == DATE else _start_by_rows(keys, index, series) or _start_by_gap(keys, kind)
     if start:
-        findings.warn(
+        findings.note(
             f"{table.title}: the periods have no year, and were taken to run from "
             f"{labels[start]} over the year's end to {labels[start - 1]}."
         )
@@ -71,8 +82,14 @@ class _Reader:
             if settled is None or self._half_converted(settled):
                 return None
             periods |= settled
+        if yearless := {text: each for text, each in periods.items() if each.kind == NUMERIC_DAY}:
+            if (settled := _numeric_days(yearless)) is None:
+                remedy = f"That could be a day and a month in either order. {_REMEDY}"
+                self._fault(list(yearless)[:1], lambda text: cells.unreadable(text, remedy))
+                return None
+            periods |= settled
         periods |= _months_of_years(periods) | (_years_last(periods) or _serial_dates(periods))
-        periods |= _fiscal_months(periods)
+        periods |= _fiscal_months(periods) | _weeks_at_new_year(periods)
         kinds = Counter(each.kind for each in periods.values())
         if len(kinds) != 1:
             usual = max(kinds, key=kinds.__getitem__, default="")
@@ -98,7 +115,7 @@ class _Reader:
         # 26/01/05 and 26/01/12 are a week apart, and not seven years.
         year_first = whole.pop("year/month/day", None)
         if year_first and all(_span(year_first) < _span(days) for days in whole.values()):
-            self.findings.warn(f"{self.table.title}: dates were read as year/month/day.")
+            self.findings.note(f"{self.table.title}: dates were read as year/month/day.")
             return year_first
         first, *other = whole.values()
         differ = [text for text in numeric if other and first[text] != other[0][text]]
@@ -145,6 +162,49 @@ def _day(key: tuple[float, ...]) -> date:
 def _span(days: dict[str, Period]) -> float:
     ordinals = [each.key[0] for each in days.values()]
     return max(ordinals) - min(ordinals)
+
+
+def _label(text: str, read: Period) -> str:
+    """A day with no year gets its month's name, so that it reads the same way again."""
+    is_day = read.kind == YEARLESS and 1 <= read.key[0] <= 12
+    return f"{read.key[1]:g} {date(2000, int(read.key[0]), 1):%b}" if is_day else text
+
+
+def _numeric_days(numeric: dict[str, Period]) -> dict[str, Period] | None:
+    """Days such as 02/08, in the one order that sets them a day, a week or a month apart."""
+    evenness, readings = [], []
+    for order in (1, -1):
+        reading = {text: Period(YEARLESS, each.key[::order]) for text, each in numeric.items()}
+        days = [dated(2000, *map(int, each.key)) for each in reading.values()]
+        steps = np.diff(sorted(day.key[0] for day in days if day))
+        if all(days):
+            evenness.append(
+                np.isin(steps, (1, 7, 8, 14)).sum() + 0.5 * np.isin(steps, (28, 30, 31)).sum()
+            )
+            readings.append(reading)
+    is_open = not readings or (len(readings) > 1 and evenness[0] == evenness[1])
+    return None if is_open else readings[int(np.argmax(evenness))]
+
+
+def _weeks_at_new_year(periods: dict[str, Period]) -> dict[str, Period]:
+    """A calendar year beside a week's number parts the week in which the year turns.
+
+    Week 0 is the rest of the week before. So is a week 52 or 53 that stands far from its year's
+    other weeks, and a week 1 that does belongs to the next year.
+    """
+    weeks = {text: each for text, each in periods.items() if each.kind in ("year w", "year ")}
+    keys = {each.key for each in weeks.values()}
+    mended = {}
+    for text, (kind, (year, week)) in weeks.items():
+        alone = not any((year, week + step) in keys for step in range(-9, 10) if step)
+        last = max((key for key in keys if key[0] == year - 1 and key[1] >= 52), default=None)
+        if last and week == 0:
+            mended[text] = Period(kind, last)
+        elif week >= 52 and alone and (year, 1) in keys:
+            mended[text] = Period(kind, (year - 1, week))
+        elif week == 1 and alone and (year, 52) in keys:
+            mended[text] = Period(kind, (year + 1, 1))
+    return mended
 
 
 def _months_of_years(periods: dict[str, Period]) -> dict[str, Period]:

@@ -1,0 +1,123 @@
+"""Doubts about a table of sales. Each yields its sentences, and changes nothing."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from xl_emh.tables.exports import words
+from xl_emh.tables.layout.names import NAMES
+from xl_emh.tables.layout.table import Table
+from xl_emh.tables.sales.days import LONGEST_SEASON
+from xl_emh.tables.sales.gaps import LONGEST_LULL
+from xl_emh.tables.sales.ledger import Ledger
+from xl_emh.tables.sales.reading import Reading
+from xl_emh.tables.statement import how_to_tell, quoted, spoken
+from xl_emh.tables.values.dates import DATE, YEARLESS, Period, period
+from xl_emh.tables.values.fitting import fits
+
+_FEWEST_STEPS = 6  # below this, all may rise by chance
+_YEAR_AND_MONTH = re.compile(r"\d{4}\W(?:0?\d|1[0-2])")
+_NO_WEEKS = {"month", "m", "p", "q", "day", "d"}  # words in a period's kind
+_MONTH_DAYS = 30.4
+
+
+def unaccounted(reading: Reading) -> Iterator[str]:
+    """A column that was not read, but looks like one that would change the advice."""
+    table = reading.table
+    for name, hint in words.DOUBTS.items():
+        for column in table.others if name not in table.columns else ():
+            header, field = column.match.text, NAMES[table.name].fields[name]
+            if not hint.given_by(header) or not fits(field, list(filter(None, column.tidy[:200]))):
+                continue
+            runs_out = (column.filled() & (column.rough() <= 0)).any() and not table.is_attribute(
+                column
+            )
+            if (name == "stock" and runs_out) or (table.name == "Actuals" and column.rough().any()):
+                yield (
+                    f"{quoted([header])} was not read, and may be the units {spoken(name)}. If so, "
+                    f"{how_to_tell(name, header)}. If not, {how_to_tell('ignore', header)}."
+                ).replace("units stock", "closing stock")
+                break
+
+
+def mostly_negative(table: Table, ledger: Ledger) -> Iterator[str]:
+    if (ledger.units < 0).sum() > 2 * (ledger.units > 0).sum() and ledger.units.sum() < 0:
+        yield (
+            f'"{table.columns["units"].match.text}" is mostly below 0, which is read as returns. '
+            "Give sales above 0, and only returns with a minus."
+        )
+
+
+def running_totals(table: Table, ledger: Ledger) -> Iterator[str]:
+    """The stock shows whether units are a running total. With none, that they only rise does."""
+    column, order = table.columns["units"], ledger.in_time_order
+    if column.match.told or "running_units" in table.columns or table.stamps:
+        return
+    units, follows = ledger.units[order], np.diff(ledger.series[order]) == 0
+    steps, gone = np.diff(units)[follows], -np.diff(ledger.stock[order])[follows]
+    if not len(steps) or (steps < 0).mean() > 0.01 or (steps > 0).mean() < 0.4:
+        return
+    if (counted := gone > 0).any():
+        is_running = (abs(gone - steps) < abs(gone - units[1:][follows]) / 2)[counted].mean() > 0.8
+    else:
+        first, last = units[np.r_[True, ~follows]], units[np.r_[~follows, True]]
+        # Sales that grow evenly do not grow by a whole first period's worth each time.
+        is_even = (np.diff(steps) == 0).mean() > 0.5 and steps.mean() < first.mean() / 2
+        is_running = len(steps) >= _FEWEST_STEPS and last.sum() >= 2.5 * first.sum() and not is_even
+    if is_running:
+        header = column.match.text
+        yield (
+            f'"{header}" never falls from one period to the next. Is it a running total? If so, '
+            f"{how_to_tell('running_units', header)}. If each figure is that period's own, "
+            f"{how_to_tell('units', header)}."
+        )
+
+
+def long_periods(reading: Reading, ledger: Ledger) -> Iterator[str]:
+    length = reading.settings.get("season_length") or 0
+    step = np.median(np.diff(ledger.days)) if len(ledger.days) > 1 else 0
+    if step > 7 and length * step > 7 * LONGEST_SEASON:
+        yield (
+            f"a period is about {step:.0f} days, so a Season length of {length:,} is over a year. "
+            "It counts these periods, and not weeks."
+        )
+
+
+def not_weekly(table: Table, labels: tuple[str, ...]) -> Iterator[str]:
+    """This season's sales are set against the plan week by week."""
+    periods = [read for label in labels if (read := period(label))]
+    steps = [_weeks_between(*pair) for pair in pairwise(periods)]
+    kind, header = set(periods[0].kind.split()), table.columns["period"].match.spelling
+    by_name = kind & _NO_WEEKS and not kind & {"w", "number"}
+    by_header = kind == {"number"} and header in ("month", "fiscalmonth", "day")
+    by_step = periods[0].kind in (DATE, YEARLESS) and not 0.5 < min(steps, default=1) < 1.5
+    if by_name or by_header or by_step or all(map(_YEAR_AND_MONTH.fullmatch, labels)):
+        yield (
+            f"the periods, such as {labels[-1]}, are not weeks. Give sales for each week, headed "
+            "1, 2, 3 or 2026-W36, or for each week or day by its full date."
+        )
+    elif gap := first_gap(labels, LONGEST_LULL):
+        yield f"{gap} Give this season's weeks alone."
+
+
+def first_gap(labels: tuple[str, ...], longest: int) -> str:
+    """A sentence on the first run of more than `longest` weeks with no row, or nothing."""
+    for before, after in pairwise(labels):
+        one, other = period(before), period(after)
+        if one and other and _weeks_between(one, other) > longest + 1.5:
+            return f"there are no rows between {before} and {after}."
+    return ""
+
+
+def _weeks_between(one: Period, other: Period) -> float:
+    step = other.key[-1] - one.key[-1]
+    if one.kind == DATE:
+        return step / 7
+    if one.kind == YEARLESS:
+        return ((other.key[0] - one.key[0]) % 12 * _MONTH_DAYS + step) / 7
+    if one.kind in ("year w", "year "):
+        return 52 * (other.key[0] - one.key[0]) + step
+    # Week numbers start again in a new year or month, and 202601 follows 202552.
+    return step if one.key[:-1] == other.key[:-1] and step not in (48, 49) else 1

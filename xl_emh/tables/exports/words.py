@@ -1,0 +1,121 @@
+"""What the words in an export's cells mean, and the words in a header that hint at its role."""
+
+import re
+from typing import NamedTuple
+
+SALE, RETURN = "sale", "return"
+CANCELLED, REFUNDED, MOVED = "cancelled orders", "refunded orders", "movements of stock"
+
+# One sale may be listed at each of these stages, so no two of them may be added up.
+STAGES = (
+    ("order", "sales order", "sale order"),
+    ("delivery", "delivery note", "shipment", "item fulfillment", "sales shipment"),
+    ("invoice", "sales invoice", "tax invoice", "customer invoice", "out invoice", "inv"),
+)
+_LINES = {
+    SALE: (
+        *(word for stage in STAGES for word in stage),
+        "sale", "sales", "sold", "pos sale", "retail sale", "cash sale", "sales receipt",
+        "pos invoice", "payment", "charge", "paid", "unpaid", "partially paid", "partly paid",
+        "partially refunded", "credit note issued", "pending", "pending payment", "authorized",
+        "authorised", "overdue", "open", "closed", "complete", "completed", "done", "locked",
+        "confirmed", "approved", "submitted", "posted", "processing", "on hold", "shipped",
+        "shipping", "unshipped", "partially shipped", "dispatched", "despatched", "delivered",
+        "fulfilled", "unfulfilled", "partial", "partially fulfilled", "invoiced", "to invoice",
+        "fully invoiced", "billed", "to bill", "to deliver", "to deliver and bill", "success",
+        "successful", "settled", "ok", "active",
+    ),
+    RETURN: (
+        "return", "returns", "refund", "refunds", "sales return", "customer return", "cash refund",
+        "refund receipt", "return receipt", "sales return receipt", "credit", "credit note",
+        "credit memo", "sales credit memo", "sales credit note", "customer credit note",
+        "out refund", "crn", "cn",
+    ),
+    REFUNDED: ("refunded", "returned", "fully refunded", "restocked", "reversed"),
+    CANCELLED: (
+        "cancelled", "canceled", "cancel", "void", "voided", "failed", "declined", "rejected",
+        "expired", "deleted", "trash", "abandoned", "fraud", "test",
+    ),
+    "quotations and drafts": (
+        "quotation", "quotation sent", "quote", "sales quote", "estimate", "draft", "pro forma",
+        "proforma", "pro forma invoice", "proforma invoice", "checkout draft",
+    ),
+    MOVED: (
+        "goods in", "goods received", "goods receipt", "stock in", "stock received",
+        "stock receipt", "stock count", "stock take", "grn", "intake", "purchase", "shrinkage",
+        "transfer", "transfers", "transfer in", "transfer out", "stock transfer", "adjustment",
+        "adjustments", "stock adjustment", "write off", "writeoff", "opening stock",
+        "opening balance",
+    ),
+    "fees": ("fee", "service fee", "fba inventory fee", "shipping services", "payout"),
+}  # fmt: skip
+LINES = {word: kind for kind, words in _LINES.items() for word in words}
+
+_SINGLES = (
+    "each", "ea", "unit", "units", "piece", "pieces", "pc", "pcs", "nos", "no", "item", "items",
+    "single", "pair", "pairs", "pr", "st", "stk",
+)  # fmt: skip
+MEASURES = dict.fromkeys(_SINGLES, 1.0) | dict.fromkeys(("dozen", "dozens", "doz", "dz"), 12.0)
+PACKS = ("box", "bx", "case", "cs", "carton", "ctn", "pack", "pk", "inner", "outer", "pallet")
+
+
+def plain(text: str) -> str:
+    """
+    >>> plain("wc-On_Hold"), plain("DiscountPct %")
+    ('on hold', 'discount pct %')
+    """
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?=%)", " ", text[:200]).casefold().removeprefix("wc-")
+    return " ".join(re.sub(r"[-_.,:/()\[\]?]", " ", parted).split())
+
+
+class Hint(NamedTuple):
+    """A header gives the hint if it has one of the words `any_of`, and none of `but`."""
+
+    any_of: str
+    but: str = ""
+
+    def given_by(self, header: str) -> bool:
+        words = f" {plain(header)} "
+        found, barred = (
+            [each for each in part.split(", ") if f" {each} " in words] for part in self
+        )
+        return bool(found) and not barred
+
+
+_OF_MONEY = "value, cost, retail, £, $, €"
+NO_KIND = Hint(
+    "payment type, payment method, tender, customer, price, product, stock status, tax, reason, "
+    "note, notes, comment, name, description, channel, source, method, discount"
+)
+KIND = Hint("type, status, state, kind, stage, document, doc, transaction, event, entry")
+STATUS = Hint("status, state")
+DISCOUNT = Hint(
+    "discount, discounts, disc, markdown, % off, rebate",
+    "code, id, name, type, reason, price, after, before, net, tax, shipping, units, qty, week",
+)
+PERCENT = Hint("%, pct, percent, percentage, rate, share")
+MONEY = Hint("amount, value, total, line, lineitem, discounts, £, $, €")
+OTHER_PRICE = Hint(
+    "price, rate, asp, aur, paid",
+    "discount, tax, vat, exchange, cost, supplier, purchase, ly, last, competitor",
+)
+NET = Hint("net, paid, discounted, after, actual, average, avg, asp, aur")
+GROSS = Hint("gross, before, list, full")
+PACK_SIZE = Hint("pack size, case size, pack qty, case qty, units per, qty per, pieces per")
+PART = Hint(
+    "size, colour, color, fit, length, variant, variation, sku, barcode, ean, channel, customer, "
+    "client, till, register, cashier, staff, country, region, territory, warehouse, marketplace, "
+    "payment, tender, discount code, price type, day, weekday"
+)
+# Roles that would change the advice. A column of numbers that hints at one is asked about.
+DOUBTS = {
+    "on_order": Hint(
+        "on order, incoming, inbound, due, outstanding, transit, po, purchase order, expected",
+        f"date, no, number, id, amount, balance, sales, price, {_OF_MONEY}",
+    ),
+    "stock": Hint(
+        "stock, inventory, on hand, soh, available",
+        "opening, beginning, starting, bop, start, code, id, cover, weeks, days, turn, %, min, "
+        f"max, safety, average, avg, ly, last, order, incoming, {_OF_MONEY}",
+    ),
+}

@@ -1,0 +1,66 @@
+"""What every step from a table to its sales is given, and the questions that a step may ask."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from xl_emh.tables.exports.words import plain
+from xl_emh.tables.findings import Findings
+from xl_emh.tables.layout.outline import filled_within
+from xl_emh.tables.layout.table import Column, Table
+from xl_emh.tables.statement import how_to_tell, quoted
+from xl_emh.wording import shortened
+
+_MOST_WORDS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """`roles` gathers what each column that had none turned out to be, by its header."""
+
+    table: Table
+    settings: Mapping[str, Any]
+    say: Findings
+    roles: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def meanings(self) -> dict[str, str]:
+        """The setting Your words."""
+        entries = (
+            each.rpartition("=") for each in (self.settings.get("meanings") or "").split(";")
+        )
+        return {plain(word.strip(' "')): meaning.strip() for word, _, meaning in entries}
+
+    def worded(self, *names: str) -> list[Column]:
+        """The columns with those roles, then all others that hold a few words."""
+        own = [self.table.columns[name] for name in names if name in self.table.columns]
+        others = [each for each in self.table.others if len(each.raw) <= _MOST_WORDS]
+        return [of_order(self.table, each) for each in own + others if each.example]
+
+    def column(self, name: str, is_one: Callable[[str], Any]) -> Column | None:
+        """The column with a role: by its header, or else because its every word `is_one`."""
+        for column in self.worded(name):
+            if column.match.field.name == name or all(map(is_one, filter(None, column.tidy))):
+                return column
+        return None
+
+    def ask(self, column: Column, words: list[str], doubt: str, answer: str, or_else: str) -> None:
+        """Stops for words whose meaning would change the result."""
+        example = "; ".join(f"{shortened(word, 30)} = {answer}" for word in words[:4])
+        self.say.stop(
+            f"{quoted([column.match.text])} says {quoted(words, 4)}, {doubt}. Set Your words to "
+            f'"{example}", {or_else}. If the column does not matter, '
+            f"{how_to_tell('ignore', column.match.text)}."
+        )
+
+
+def of_order(table: Table, column: Column) -> Column:
+    """An order's date, store or status may stand on its first line alone."""
+    receipt = table.columns.get("receipt")
+    if receipt is None or column.filled().all():
+        return column
+    order = np.where(receipt.filled(), receipt.codes, -1)
+    return filled_within(column, order, order)
