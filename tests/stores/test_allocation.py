@@ -79,7 +79,7 @@ def test_it_says_which_stores_go_without():
     plan = xl_emh.solve(LINE.assign(set_order=[6, 13]), stores=STORES, season_length=10)
     table = xl_emh.allocate(plan, history=HISTORY)
     assert sent(table, "coat") == {"Leeds": 6, "York": 0}
-    assert "cannot fill the display of coat in York." in notes(table)
+    assert "cannot fill the display of coat in York; of tee in Ely." in notes(table)
     assert table[table.display_short].store.tolist() == ["York", "Ely"]
 
 

@@ -6,16 +6,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from xl_emh.stores.deal import HANDLING, Demand, Outlook, Stock, deal
+from xl_emh.stores.deal import HANDLING, Demand, Prospects, Stock, deal
 
 
-def outlook_of(mean, regret=0.3, error=0.4):
+def prospects_of(mean, regret=0.3, error=0.4):
     mean = np.array(mean, float)
     errors = np.full(mean.shape, error)
-    return Outlook(Demand(mean, errors), Demand(3 * mean, errors), np.full(mean.shape[1], regret))
+    return Prospects(Demand(mean, errors), Demand(3 * mean, errors), np.full(mean.shape[1], regret))
 
 
-def worth(outlook, most):
+def worth(prospects, most):
     """Of each level of stock, by store and size: sales soon, less the cost of what is left over."""
 
     def sold(demand):
@@ -25,7 +25,9 @@ def worth(outlook, most):
 
     level = np.arange(most + 1)
     return (
-        sold(outlook.soon) - outlook.regret[0] * (level - sold(outlook.season)) - HANDLING * level
+        sold(prospects.soon)
+        - prospects.regret[0] * (level - sold(prospects.season))
+        - HANDLING * level
     )
 
 
@@ -40,7 +42,7 @@ def total(table, held):
 )
 def test_no_split_of_a_small_case_gains_more(seed, sizes, pack, ratio, display):
     rng = np.random.default_rng(seed)
-    outlook = outlook_of(rng.uniform(0.2, 3, (3, sizes)), regret=rng.choice([0, 0.1, 1]))
+    prospects = prospects_of(rng.uniform(0.2, 3, (3, sizes)), regret=rng.choice([0, 0.1, 1]))
     held = rng.integers(0, 3, (3, sizes)) * (not display)
     if ratio:
         ratio = np.array(ratio)
@@ -53,8 +55,8 @@ def test_no_split_of_a_small_case_gains_more(seed, sizes, pack, ratio, display):
     splits = np.array(list(product(choices, repeat=3)))
     splits = splits[(splits.sum(axis=1) <= warehouse).all(axis=1)]
     splits = splits[(splits.sum(axis=2) >= display).all(axis=1)]
-    table = worth(outlook, 30)
-    sent = deal(outlook, Stock(held, warehouse, np.full(3, display), pack, ratio), first=True)
+    table = worth(prospects, 30)
+    sent = deal(prospects, Stock(held, warehouse, np.full(3, display), pack, ratio), first=True)
     assert any((sent == each).all() for each in splits)
     assert total(table, held + sent) == pytest.approx(max(total(table, held + s) for s in splits))
 
@@ -75,12 +77,12 @@ def test_units_are_whole_packs_that_the_warehouse_holds(
 ):
     rng = np.random.default_rng(seed)
     carried = rng.random(stores) < 0.8
-    outlook = outlook_of(rng.gamma(0.7, 4, (stores, sizes)) * carried[:, None])
+    prospects = prospects_of(rng.gamma(0.7, 4, (stores, sizes)) * carried[:, None])
     held = rng.integers(0, 5, (stores, sizes)) * (not first)
     warehouse = rng.integers(0, supply + 1, sizes)
     ratio = rng.integers(0, 3, sizes) + (np.arange(sizes) == 0) if in_ratio else None
     pack = ratio.sum() if in_ratio else pack
-    sent = deal(outlook, Stock(held, warehouse, display * carried, pack, ratio), first)
+    sent = deal(prospects, Stock(held, warehouse, display * carried, pack, ratio), first)
     assert sent.dtype.kind == "i"
     assert sent.min() >= 0
     assert (sent.sum(axis=0) <= warehouse).all()
@@ -97,28 +99,28 @@ def test_units_are_whole_packs_that_the_warehouse_holds(
 
 
 def test_a_buy_that_just_covers_the_displays_gives_every_store_every_size():
-    outlook = outlook_of(np.outer([9, 3, 1, 0.2], [1, 4, 2]))
+    prospects = prospects_of(np.outer([9, 3, 1, 0.2], [1, 4, 2]))
     stock = Stock(np.zeros((4, 3), int), np.array([4, 8, 4]), np.full(4, 4), 1, None)
-    assert deal(outlook, stock, first=True).tolist() == [[1, 2, 1]] * 4
+    assert deal(prospects, stock, first=True).tolist() == [[1, 2, 1]] * 4
 
 
 def test_a_display_grows_to_a_whole_run_of_sizes():
-    outlook = outlook_of(np.full((2, 5), 1e-5))
+    prospects = prospects_of(np.full((2, 5), 1e-5))
     stock = Stock(np.zeros((2, 5), int), np.full(5, 9), np.full(2, 2), 1, None)
-    assert deal(outlook, stock, first=True).tolist() == [[1] * 5] * 2
+    assert deal(prospects, stock, first=True).tolist() == [[1] * 5] * 2
 
 
 def test_the_smallest_store_goes_without_and_no_display_is_half_filled():
     stock = Stock(np.zeros((3, 1), int), np.array([10]), np.full(3, 4), 2, None)
-    assert deal(outlook_of([[2], [0.01], [9]]), stock, first=True).ravel().tolist() == [4, 0, 6]
+    assert deal(prospects_of([[2], [0.01], [9]]), stock, first=True).ravel().tolist() == [4, 0, 6]
 
 
 def test_a_top_up_sends_scarce_units_where_they_sell_before_it_mends_a_display():
     stock = Stock(np.array([[0], [1]]), np.array([6]), np.full(2, 4), 1, None)
-    assert deal(outlook_of([[20], [0.1]]), stock, first=False).ravel().tolist() == [6, 0]
+    assert deal(prospects_of([[20], [0.1]]), stock, first=False).ravel().tolist() == [6, 0]
 
 
 def test_odd_sizes_in_a_tight_buy_are_spread_and_not_left_to_the_last_store():
-    outlook = outlook_of(np.outer([9, 6, 3, 1], [1, 6, 3]))
+    prospects = prospects_of(np.outer([9, 6, 3, 1], [1, 6, 3]))
     stock = Stock(np.zeros((4, 3), int), np.array([12, 12, 8]), np.full(4, 8), 1, None)
-    assert deal(outlook, stock, first=True).tolist() == [[3, 3, 2]] * 4
+    assert deal(prospects, stock, first=True).tolist() == [[3, 3, 2]] * 4

@@ -16,9 +16,9 @@ from xl_emh.model.choice import mean_demand
 from xl_emh.model.phasing import phasing
 from xl_emh.planning.figures import Figure
 from xl_emh.planning.plan import Plan, require_plan
-from xl_emh.stores import position
+from xl_emh.stores import holdings
 from xl_emh.stores.counts import Counts, extended
-from xl_emh.stores.sending import LEAD_WEEKS, Chain, Delivery, Position, to_send
+from xl_emh.stores.sending import LEAD_WEEKS, Chain, Delivery, Holdings, to_send
 from xl_emh.stores.shares import store_shares
 from xl_emh.suppliers.book import pack_of
 from xl_emh.suppliers.curves import size_curves
@@ -53,7 +53,7 @@ class Allocation:
     carried: Flags
     curves: Sequence[Curve | None]
     chain: Chain
-    before: Position
+    before: Holdings
     delivery: Delivery
     cautions: tuple[str, ...]
     statement: tuple[str, ...]
@@ -171,12 +171,12 @@ def allocation_of(plan: Plan, table: Any, history: Any, actuals: Any, sizes: Any
     items, weights = chain.items, shares.weights * (carried | stores.warehouse)
     if counts is None:
         rows, planned = Rows.none(), np.zeros((len(inputs), 1))
-        before = position.opening(plan, curves, items, len(stores), findings)
+        before = holdings.opening(plan, curves, items, len(stores), findings)
     else:
         item, timing = counts.item(curves, items), counts.timing(chain.forecast)
         _let_warehouse_sell(weights, counts)
         rows, planned = counts.rows(item, weights > 0), timing.planned
-        before = position.counted(plan, curves, items, counts, item, timing)
+        before = holdings.counted(plan, curves, items, counts, item, timing)
         chain = _from_week(chain, before)
     curve = np.concatenate([each.share if each else [1.0] for each in curves])
     mix = learn(rows, items, Belief(weights, curve, shares.doubt, dispersion=shares.dispersion))
@@ -272,7 +272,7 @@ def _let_warehouse_sell(weights: Array, counts: Counts) -> None:
     weights[:, starts] = np.outer(weights.sum(axis=1), sold[starts] / max(sold[~starts].sum(), 1))
 
 
-def _from_week(chain: Chain, now: Position) -> Chain:
+def _from_week(chain: Chain, now: Holdings) -> Chain:
     """Stores still trade after the plan's last week, and a launch waits until it is near."""
     horizon = now.week + chain.cycle + LEAD_WEEKS
     over = now.week >= chain.forecast.shape[1]

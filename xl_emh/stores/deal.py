@@ -34,7 +34,7 @@ class Demand:
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class Prospects:
     """`regret` is what a unit of each size costs, in sales, if it is left over in a store."""
 
     soon: Demand
@@ -60,12 +60,12 @@ class Stock:
     ratio: Index | None
 
 
-def deal(outlook: Outlook, stock: Stock, first: bool) -> Index:
+def deal(prospects: Prospects, stock: Stock, first: bool) -> Index:
     """The units to send, by store and size. A store with no demand is sent nothing.
 
     A `first` allocation fills the displays before all else. A top-up meets demand first.
     """
-    dealer = _Dealer(outlook, stock) if stock.ratio is None else _RatioDealer(outlook, stock)
+    dealer = _Dealer(prospects, stock) if stock.ratio is None else _RatioDealer(prospects, stock)
     if first:
         dealer.fill_displays(whole_runs=True)
         dealer.meet_demand()
@@ -76,15 +76,15 @@ def deal(outlook: Outlook, stock: Stock, first: bool) -> Index:
 
 
 class _Dealer:
-    def __init__(self, outlook: Outlook, stock: Stock) -> None:
-        self.outlook = outlook
+    def __init__(self, prospects: Prospects, stock: Stock) -> None:
+        self.prospects = prospects
         self.stock = stock
         self.pack = stock.pack
         self.held = stock.stores.copy()
         self.left = stock.warehouse.copy()
         self.display = stock.display
-        self.rate = outlook.season.mean
-        soon = outlook.soon
+        self.rate = prospects.season.mean
+        soon = prospects.soon
         # Beyond this level no unit gains. The margin covers the roughness of the quantile.
         enough = rough_quantile(soon.mean, soon.error, np.full(soon.mean.shape, HANDLING / 4))
         self.enough = (np.ceil(np.maximum(enough, soon.mean)) + 1).astype(np.intp) * (soon.mean > 0)
@@ -93,7 +93,7 @@ class _Dealer:
         return self.held - self.stock.stores
 
     def gain(self, store: Index, size: Index, level: Index) -> Array:
-        return self.outlook.gain(store, size, level)
+        return self.prospects.gain(store, size, level)
 
     def meet_demand(self) -> None:
         wanted = (self.enough - self.held).clip(0)
@@ -170,8 +170,8 @@ class _Dealer:
 class _RatioDealer(_Dealer):
     """Counts in ratio packs, as if they were the single units of one size."""
 
-    def __init__(self, outlook: Outlook, stock: Stock) -> None:
-        super().__init__(outlook, stock)
+    def __init__(self, prospects: Prospects, stock: Stock) -> None:
+        super().__init__(prospects, stock)
         assert stock.ratio is not None
         self.ratio = ratio = stock.ratio
         packed = ratio > 0
@@ -190,7 +190,7 @@ class _RatioDealer(_Dealer):
         inside = np.repeat(np.arange(len(self.ratio)), self.ratio)
         before = self.stock.stores[store][:, inside] + (level[:, None] - 1) * self.ratio[inside]
         units = np.broadcast_arrays(store[:, None], inside, before + _place_in_run(inside) + 1)
-        gains = self.outlook.gain(*(each.ravel() for each in units))
+        gains = self.prospects.gain(*(each.ravel() for each in units))
         return gains.reshape(before.shape).sum(axis=1)
 
 

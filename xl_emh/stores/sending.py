@@ -9,7 +9,7 @@ from xl_emh.fitting.mix.learn import Items, Mix
 from xl_emh.fitting.panel import ratio
 from xl_emh.model.arrays import Array, Flags, Index
 from xl_emh.model.stock.whole_demand import tail_and_mass
-from xl_emh.stores.deal import Demand, Outlook, Stock, deal
+from xl_emh.stores.deal import Demand, Prospects, Stock, deal
 
 # Weeks from a count to the delivery that answers it. Stock must last that much past the cycle.
 LEAD_WEEKS = 1
@@ -39,7 +39,7 @@ class Chain:
 
 
 @dataclass(frozen=True, eq=False)
-class Position:
+class Holdings:
     """After `week` weeks. `stores` runs by item and store, and `warehouse` by item.
 
     A product is `first` until it has been in a store.
@@ -63,7 +63,7 @@ class Delivery:
     week: Index
 
 
-def to_send(chain: Chain, mix: Mix, planned: Array, now: Position) -> Delivery:
+def to_send(chain: Chain, mix: Mix, planned: Array, now: Holdings) -> Delivery:
     """`planned` is the forecast for the periods that `mix.demand` covers."""
     items = chain.items
     level, level_variance = _levels(chain, mix, planned)
@@ -81,13 +81,13 @@ def to_send(chain: Chain, mix: Mix, planned: Array, now: Position) -> Delivery:
         share = np.outer(mix.stores[j], mix.sizes[its])
         by_size = (1 + level_variance[j]) * (1 + mix.size_variance[its])
         variance = np.outer(1 + mix.store_variance[j], by_size) - 1
-        outlook = Outlook(
+        prospects = Prospects(
             soon=_demand(soon[j] * share, variance + _WEEK_SCATTER**2, mix.dispersion),
             season=_demand(season[j] * share, variance, mix.dispersion),
             # With no later delivery, there is nothing to keep a unit for.
             regret=_regret(season[j] * share, by_size - 1, stock) * (season[j] > soon[j]),
         )
-        send[its] = deal(outlook, stock, bool(now.first[j])).T
+        send[its] = deal(prospects, stock, bool(now.first[j])).T
     weekly = ratio(soon, (covered & (ahead > 0)).sum(axis=1))[:, None] * mix.stores
     return Delivery(send, weekly[items.product] * mix.sizes[:, None], now.week + launch + 1)
 

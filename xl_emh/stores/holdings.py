@@ -9,7 +9,7 @@ from xl_emh.fitting.panel import totals
 from xl_emh.model.arrays import Array, Index
 from xl_emh.planning.plan import Plan
 from xl_emh.stores.counts import Counts, Timing
-from xl_emh.stores.sending import Position
+from xl_emh.stores.sending import Holdings
 from xl_emh.suppliers.book import orders_by_size
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.sizes import Curve
@@ -18,7 +18,7 @@ from xl_emh.wording import named
 
 def opening(
     plan: Plan, curves: Sequence[Curve | None], items: Items, stores: int, findings: Findings
-) -> Position:
+) -> Holdings:
     """The whole buy is in the warehouse."""
     inputs = plan.case.inputs
     if (held := plan.case.problem.line.on_hand >= 1).any():
@@ -33,7 +33,7 @@ def opening(
         )
     warehouse = _bought(plan, curves, items, np.inf)
     empty = np.zeros((len(warehouse), stores), np.intp)
-    return Position(0, empty, warehouse.astype(np.intp), np.ones(len(curves), bool))
+    return Holdings(0, empty, warehouse.astype(np.intp), np.ones(len(curves), bool))
 
 
 def counted(
@@ -43,7 +43,7 @@ def counted(
     counts: Counts,
     item: Index,
     timing: Timing,
-) -> Position:
+) -> Holdings:
     """From her count of the warehouse; or else it holds the buy, less all that has left it."""
     sales, holdings, size = counts.sales, counts.holdings(), len(items.product)
 
@@ -67,7 +67,7 @@ def counted(
             "left. Add a row for each product with Warehouse as its store, or give every week."
         )
     first = counts.by_product(gone) == 0
-    return Position(timing.week, stores.astype(np.intp), warehouse.astype(np.intp), first)
+    return Holdings(timing.week, stores.astype(np.intp), warehouse.astype(np.intp), first)
 
 
 def _bought(plan: Plan, curves: Sequence[Curve | None], items: Items, week: float) -> Array:
