@@ -207,3 +207,9 @@ def test_a_count_of_the_warehouse_alone_gives_a_first_allocation_of_what_came(pl
 def test_a_product_bought_with_no_forecast_still_goes_on_display():
     plan = xl_emh.solve(LINE.assign(units=[0, 900]), stores=STORES, season_length=10)
     assert min(sent(xl_emh.allocate(plan), "coat").values()) >= 6
+
+
+def test_a_product_that_went_on_sale_early_is_topped_up():
+    plan = xl_emh.solve(LINE.assign(first_week=[1, 7]), stores=STORES, season_length=10)
+    weeks = pd.concat(snapshot(("Leeds", 50, 0), ("DC", 0, 80), Week=week) for week in (1, 2))
+    assert sent(xl_emh.allocate(plan, actuals=weeks), "tee")["Leeds"] > 0

@@ -254,7 +254,8 @@ def _forecast(plan: Plan, findings: Findings) -> Array:
     # One that she bought with no forecast is taken to sell what she bought.
     demand = np.where(demand > 0, demand, decision.order + plan.case.problem.line.on_hand)
     if calendar:
-        return demand[:, None] * calendar.planned
+        # A sale with no markdowns plans no sales, but its weeks still trade.
+        return demand[:, None] * np.where(calendar.planned > 0, calendar.planned, calendar.baseline)
     findings.warn(
         f"The season is taken to last {_USUAL_WEEKS} weeks, which sets how much a store needs each "
         f"week. Type {inputs.label('season_length')} in Settings."

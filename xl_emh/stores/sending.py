@@ -69,7 +69,7 @@ def to_send(chain: Chain, mix: Mix, planned: Array, now: Holdings) -> Delivery:
     level, level_variance = _levels(chain, mix, planned)
     ahead = chain.forecast[:, now.week :] * level[:, None]
     # A product that launches later is sent what its own first weeks need.
-    launch = (ahead > 0).argmax(axis=1) * now.first
+    launch = (ahead > 0).argmax(axis=1)
     covered = np.arange(ahead.shape[1]) < launch[:, None] + chain.cycle + LEAD_WEEKS
     soon = (ahead * covered).sum(axis=1)
     season = soon + (ahead * ~covered).sum(axis=1) * chain.kept
@@ -89,7 +89,8 @@ def to_send(chain: Chain, mix: Mix, planned: Array, now: Holdings) -> Delivery:
         )
         send[its] = deal(prospects, stock, bool(now.first[j])).T
     weekly = ratio(soon, (covered & (ahead > 0)).sum(axis=1))[:, None] * mix.stores
-    return Delivery(send, weekly[items.product] * mix.sizes[:, None], now.week + launch + 1)
+    due = now.week + 1 + launch * now.first
+    return Delivery(send, weekly[items.product] * mix.sizes[:, None], due)
 
 
 def _regret(demand: Array, variance: Array, stock: Stock) -> Array:
