@@ -1,8 +1,10 @@
 import re
+from dataclasses import replace
 
 import pytest
 
 import xl_emh
+from tests import searches
 from tests.sheets.books import (
     CALL,
     CHAIN,
@@ -19,7 +21,7 @@ from tests.sheets.words import offenders, shown_texts
 from xl_emh import examples
 from xl_emh.formulas import FORMULAS
 from xl_emh.sheets.__main__ import SHIPPED
-from xl_emh.sheets.template import write_template
+from xl_emh.sheets.template import EXAMPLES, write_live, write_template
 from xl_emh.tables.schema.columns import BY_PRODUCT
 from xl_emh.tables.schema.settings import FOLDED, SETTINGS
 from xl_emh.tables.schema.settings import PAPER as THE_PAPER_S
@@ -264,7 +266,8 @@ def test_whatever_solves_again_and_again_stands_behind_a_switch_that_is_off():
     )
     switches = set()
     for formula in filter(re.compile(slow).search, saved.formulas.values()):
-        if cell := re.match(r"=IF\(Workings!\$(\w+)\$(\d+),", formula):
+        if formula.startswith("=IF(Costed,"):
+            cell = re.match(r"Workings!\$(\w+)\$(\d+)", saved.book.defined_names["Costed"].value)
             formula = saved.formulas["Workings", cell[1] + cell[2]]
         switches.add(re.match(r'=(?:IF\()?AND\(PlanReady,(\w+)="Yes"\)', formula)[1])
     assert len(switches) == 6
@@ -283,3 +286,21 @@ def test_an_id_typed_in_any_row_keeps_its_zeros():
     sheet = shipped(TEMPLATE).book["Products"]
     assert sheet.tables["Products"].ref.endswith("1005")
     assert sheet["A6"].number_format == sheet.column_dimensions["A"].number_format == "@"
+
+
+def test_no_tab_searches_again_for_pasted_sales_or_an_edited_description(monkeypatch, tmp_path):
+    before = EXAMPLES["knitwear"]()
+    settings = [*before.tables["settings"], ["season_length", 20]]
+    before = replace(before, tables=before.tables | {"settings": settings})
+    searched = searches.counted(monkeypatch)
+    write_live(tmp_path / "before.xlsx", before)
+    assert len(searched) == 1
+
+    header, first, *rest = before.tables["products"]
+    sales = [["Week", "Product", "Price", "Units sold"]]
+    sales += [[week, row[0], row[3], 90 + week] for week in range(1, 7) for row in (first, *rest)]
+    products = [header, [first[0], "Reworded", *first[2:]], *rest]
+    edited = {"products": products, "actuals": sales, "history": sales}
+    write_live(tmp_path / "after.xlsx", replace(before, tables=before.tables | edited))
+    assert len(searched) == 1
+    assert "Reworded" in Saved(tmp_path / "after.xlsx").text("In season")

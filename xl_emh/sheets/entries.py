@@ -114,7 +114,13 @@ def declared(
     """A table with these columns, which holds the rows given for it, if any."""
     header, *given = tables.get(table.lower()) or [[]]
     places = [_place(each, header) for each in fields]
-    rows = [[None if at is None else as_typed(row[at]) for at in places] for row in given]
+    rows = [
+        [
+            None if at is None else as_typed(row[at], each)
+            for each, at in zip(fields, places, strict=True)
+        ]
+        for row in given
+    ]
     titles = [title(each, form) for each in fields]
     return Entry(table, titles, rows, max(height, len(rows)), fields)
 
@@ -160,6 +166,8 @@ def as_typed(value: Any, field: Field | None = None) -> Any:
     """A value as she would type it. A sheet holds a date as a count of days."""
     if field and field.choices:
         return field.words.get(value, value)
+    if field and field.name == "measure" and value in columns.MEASURES:
+        return columns.MEASURES[value].label
     if isinstance(value, date):
         return value.toordinal() - _DAY_ZERO.toordinal()
     if isinstance(value, bool):

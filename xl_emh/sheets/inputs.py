@@ -53,6 +53,9 @@ def write_products(layout: Layout, entry: Entry) -> None:
     panel = Panel(page, 0, min(entry.right, 9))
     layout.title(panel, entry.sheet, blurb)
     layout.banner(panel, layout.state.brief)
+    page.link(
+        0, panel.last - 1, "WhatWasRead", "What was read →", style.LINK | {"valign": "bottom"}
+    )
     page.put(HEADER_ROW - 1, 0, advice if layout.form == "planner" else "", style.MUTED)
     page.height(HEADER_ROW - 1, 28)
     page.height(HEADER_ROW, 52 if layout.form == "paper" else 38)

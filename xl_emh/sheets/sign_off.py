@@ -5,7 +5,7 @@ from dataclasses import replace
 from xl_emh.sheets import style
 from xl_emh.sheets.by_group import BY_GROUP_ROWS, BY_GROUP_WIDTHS, write_by_group
 from xl_emh.sheets.layout import BODY_ROW, GUTTER, Column, Layout, widths
-from xl_emh.sheets.page import Answer, Computed, Panel, Rule
+from xl_emh.sheets.page import Answer, Area, Computed, Panel, Rule
 from xl_emh.sheets.phrases import Number, blank, either, joined, sentence
 from xl_emh.version import VERSION
 
@@ -61,8 +61,10 @@ def _switch(layout: Layout, side: Panel) -> Computed:
     on = layout.yes_or_no(side, BODY_ROW + 1, "ShowLimitCosts", "Complete the page?")
     side.span(BODY_ROW + 2, _SWITCH, style.MUTED | style.LEFT | style.WRAP | style.TOP, 5)
     layout.heading(side, BODY_ROW + 8, "Behind this page")
-    # In a cell of its own, so that two calls stay within the 255 letters of Excel 2019.
-    return layout.workings.cell("Limit costs wanted", replace(on, array=True))
+    # Under a short name, so that two calls stay within the 255 letters of Excel 2019.
+    wanted = layout.workings.cell("Limit costs wanted", replace(on, array=True))
+    layout.book.name("Costed", wanted.formula)
+    return replace(wanted, formula="Costed")
 
 
 def _page_to_sign(layout: Layout, panel: Panel, on: Computed) -> None:
@@ -91,9 +93,9 @@ def _page_to_sign(layout: Layout, panel: Panel, on: Computed) -> None:
 
 def _costed(layout: Layout, part: str, on: Computed) -> Answer:
     """Limits with what each costs if that is switched on, and otherwise with no further search."""
-    if layout.form == "paper":
-        return layout.ask("EMH_SUMMARY", part)
     plain = layout.ask("EMH_SUMMARY", part)
+    if layout.form == "paper":
+        return plain
     return layout.source.ask("EMH_COMPARE", part, when=on, otherwise=plain)
 
 
@@ -142,6 +144,8 @@ def _notes(layout: Layout) -> Panel:
         layout.prose(panel, row + 1, text, rows, style.BODY | style.TOP)
         row += 1 + rows
     panel.page.highlight(panel.cells(BODY_ROW + 1), "NOT(PlanReady)", {"font_color": style.RED})
+    last = Area(panel.page.name, row - 1 - rows, panel.first, 1 + rows, 1, [])
+    layout.book.name("WhatWasRead", last.reference)
     return panel
 
 

@@ -146,7 +146,7 @@ def work_out(
 
 
 def _brief(figures: dict[str, Computed], places: int) -> Computed:
-    held = sentence(", holds back ", Number(figures["reserve"], places))
+    held = sentence(", holds back ", Number(figures["reserve"], places), " for repeats")
     return sentence(
         *("The plan carries ", Number(figures["options"]), " of ", Number(figures["candidates"])),
         *(" products, spends ", Number(figures["spend"], places)),
