@@ -175,7 +175,8 @@ def _meaning(heading: Heading, at: int) -> tuple[Match | None, _Origin]:
         return _as_size(heading, ours), _Origin.OURS
     # An Excel Table numbers a heading that it has already.
     stem = text.rstrip("0123456789")
-    if stem.casefold() in map(str.casefold, heading.texts) and (again := names.match(stem)):
+    is_second = stem != text and stem.casefold() in map(str.casefold, heading.texts)
+    if is_second and (again := names.match(stem)):
         return again._replace(text=text), _Origin.VARIED
     values = heading.sample(at)
     if theirs and theirs.rank < Rank.REFUSED:

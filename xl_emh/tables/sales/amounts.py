@@ -182,7 +182,8 @@ def in_one_currency(ledger: Ledger, reading: Reading) -> Ledger:
         column = Column.of(shown.match, shown.position, signs).take(shown.codes)
     else:
         reading.roles[column.match.text] = "currency"
-    rates = {text: numbers_in([reading.meanings.get(plain(text), "")]) for text in column.tidy}
+    told = {_currency(word): meaning for word, meaning in reading.meanings.items()}
+    rates = {text: numbers_in([told.get(_currency(plain(text)), "")]) for text in column.tidy}
     unknown = [text for text, rate in rates.items() if text and not any(each > 0 for each in rate)]
     if unknown and len({_currency(text) for text in rates if text}) > 1:
         doubt = "so the prices are in several currencies"

@@ -16,7 +16,7 @@ from xl_emh.model.line import Array, Flags, Index
 from xl_emh.tables.sales.ledger import Ledger
 from xl_emh.tables.sales.reading import Reading
 from xl_emh.tables.schema import capacity
-from xl_emh.tables.values.dates import period
+from xl_emh.tables.values.dates import Period, period
 from xl_emh.wording import named
 
 _BY_CHANCE = 0.01  # a run without a sale that is less likely than this is time off sale
@@ -88,14 +88,12 @@ def _steps(ledger: Ledger) -> list[int]:
     if len(gaps := np.diff(ledger.days)):
         even = gaps.min() in (1, 7) and not (gaps % gaps.min()).any()
         return (gaps // gaps.min()).tolist() if even else [1] * len(gaps)
-    keys = [read.key if (read := period(label)) else (0,) for label in ledger.periods]
+    reads = [period(label) or Period("", (0,)) for label in ledger.periods]
+    keys = [divmod(key[0], 100) if key[0] > 9999 else key for _, key in reads]  # as in 202552
+    within = [max(int(b[-1] - a[-1]) * (a[:-1] == b[:-1]), 0) for a, b in pairwise(keys)]
     # Sep 21, Sep 28 and Oct 5 have no periods between them.
-    within = [int(b[-1] - a[-1]) * (a[:-1] == b[:-1]) for a, b in pairwise(keys)]
-    is_cut = [b[0] > 9999 and b[0] // 100 != a[0] // 100 for a, b in pairwise(keys)]  # 202552
-    return [
-        step if step > 0 and 1 in within and not cut else 1
-        for step, cut in zip(within, is_cut, strict=True)
-    ]
+    counts = 1 in within or reads[0].kind in ("w", "year w", "number")
+    return [step if step and counts else 1 for step in within]
 
 
 def with_empty_periods(ledger: Ledger, longest: float) -> Ledger:
