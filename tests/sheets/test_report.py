@@ -109,10 +109,13 @@ def test_the_buy_sheet_is_in_her_words_and_shows_no_margin_that_may_include_tax(
     assert ("Sign-off", "F8") not in saved.values
 
 
-def test_the_department_s_buy_sheet_takes_at_most_six_searches(monkeypatch, tmp_path):
-    tables = examples.department(markdowns=False, repeats=False)
-    for name, rows in tables.items():
-        pd.DataFrame(rows).to_csv(tmp_path / f"{name}.csv", header=False, index=False)
-    searched = searches.counted(monkeypatch)
-    write_report(xl_emh.solve(tmp_path, gap_limit=0.05), tmp_path / "buy.xlsx")
-    assert 1 < len(searched) <= 6
+def test_without_scenarios_the_department_s_buy_sheet_makes_no_search(monkeypatch, tmp_path):
+    tables = examples.department()
+    settings = dict(tables["settings"][1:]) | {"gap_limit": 0.05, "seasons": 500}
+    plan = xl_emh.solve(
+        tables["products"], limits=tables["limits"], weeks=tables["weeks"], **settings
+    )
+    searched = searches.counted(monkeypatch, afresh=False)
+    write_report(plan, tmp_path / "buy.xlsx", history=examples.department_sales("last_autumn"))
+    assert not searched
+    assert Saved(tmp_path / "buy.xlsx").values["Sign-off", "M8"] > 100

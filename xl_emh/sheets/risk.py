@@ -54,16 +54,21 @@ def write_risk(layout: Layout) -> None:
     _histogram(layout, replace(panel, first=panel.first + 3), row + 3, on)
 
     row += len(_FIGURES) + 6
-    layout.heading(panel, row, either(on, "If you bought less deep", ""))
-    caption = either(on, "The same range and prices, with every order cut.", "")
-    answer = layout.ask("EMH_RISK", "depths", when=on)
-    depths = layout.table(panel, row + 1, caption, answer, _DEPTHS, _DEPTH_ROWS, stacked=True)
-
-    row = depths.top + depths.height + 1
+    if layout.thorough:
+        row = _depths(layout, panel, row, on)
     layout.heading(panel, row, either(on, "By product", ""))
     answer = layout.ask("EMH_RISK", "products", when=on)
     caption = either(on, "Averages over the seasons.", "")
     layout.table(panel, row + 1, caption, answer, _PRODUCTS, layout.rows)
+
+
+def _depths(layout: Layout, panel: Panel, row: int, on: Computed) -> int:
+    """Gives the next free row."""
+    layout.heading(panel, row, either(on, "If you bought less deep", ""))
+    caption = either(on, "The same range and prices, with every order cut.", "")
+    answer = layout.ask("EMH_RISK", "depths", when=on)
+    depths = layout.table(panel, row + 1, caption, answer, _DEPTHS, _DEPTH_ROWS, stacked=True)
+    return depths.top + depths.height + 1
 
 
 def _histogram(layout: Layout, panel: Panel, top: int, on: Computed) -> None:
