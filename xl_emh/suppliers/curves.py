@@ -32,7 +32,7 @@ def size_curves(
     column = checked_column(inputs, "size_curve", needed, findings)
     if grid and holds_sales(grid):
         if len(grid.filled_rows()) > 1:
-            otherwise = read_sales(grid, inputs.settings, by_size=True)
+            otherwise = read_sales(grid, inputs.settings, "Sizes", by_size=True)
             findings.warnings += otherwise.warnings
     elif grid and (typed := read_sizes(grid, findings)):
         if column is None:
