@@ -126,8 +126,9 @@ def test_a_top_up_mends_the_size_that_ran_out(plan):
     now = snapshot(*rows, product="coat", Size=[*"SMLSML"])
     table = xl_emh.allocate(plan, history=HISTORY, actuals=now, sizes=SIZES)
     leeds = table[table.store == "Leeds"].set_index("size").send
-    assert (leeds["S"], leeds["L"], leeds["M"] % 6) == (0, 0, 0)
-    assert leeds["M"] > 0
+    # Other sizes go only to make up the last pack, once M has run out.
+    assert table[table["size"] == "M"].send.sum() == 50
+    assert leeds["S"] + leeds["L"] == -leeds["M"] % 6
     unsized = xl_emh.allocate(plan, actuals=now.drop(columns="Size")[2:4], sizes=SIZES)
     assert set(unsized["size"]) == {""}
     assert "coat has no sizes" in notes(unsized)

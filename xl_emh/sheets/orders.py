@@ -12,7 +12,7 @@ from xl_emh.tables.schema.columns import SIZES
 _WIDTHS = {"supplier": 130, "product": 110, "description": 190, "size": 56, "order": 70}
 _WIDTHS |= {"supplier_cost": 104, "supplier_value": 116}
 _COLUMNS = [Column.of(name, ORDER_FIGURES, width) for name, width in _WIDTHS.items()]
-_SIZE_ROWS, _SUPPLIERS, _SENTENCES, _SAID_ROWS = 10_000, 200, 16, 5
+_SIZE_ROWS, _SUPPLIERS, _SENTENCES, _SAID_ROWS = 10_000, 200, 16, 6
 _PASTED_COLUMNS = 8
 _CURVES = "Type each curve's shares, or paste sales by product and size over these headings."
 _HEADS = "Whatever you type here, under any heading, stands at the head of that supplier's order."

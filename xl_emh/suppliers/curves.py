@@ -34,6 +34,7 @@ def size_curves(
         if len(grid.filled_rows()) > 1:
             otherwise = read_sales(grid, inputs.settings, "Sizes", by_size=True)
             findings.warnings += otherwise.warnings
+            findings.notes += otherwise.statement
     elif grid and (typed := read_sizes(grid, findings)):
         if column is None:
             findings.warn("Products has no Size curve column, so no product is split into sizes.")
