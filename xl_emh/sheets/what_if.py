@@ -10,7 +10,9 @@ from xl_emh.sheets.phrases import either, number
 from xl_emh.sheets.scenarios import VARIED
 from xl_emh.sheets.source import Cells
 
-_WIDTHS = [210, 104, 104, 104, 104, 104, 480]
+_WIDTHS = [250, *[130] * 5]
+# A live page shares its rows with other panels, so a note keeps to one long line.
+_LONG_NOTE, _NOTE, _NOTE_LETTERS = 1500, 420, 68
 _CHART_ROWS = 13
 _POINTS = 12
 
@@ -96,8 +98,11 @@ _SUGGESTED = {
 
 def write_what_if(layout: Layout) -> None:
     blurb = "The line, planned again for each value."
-    panel = layout.open("What if", "One change", blurb, _WIDTHS)
+    live = layout.book.live
+    panel = layout.open("What if", "One change", blurb, _WIDTHS if live else [*_WIDTHS, _NOTE])
     panel.prints()
+    if live:
+        panel.page.columns([_LONG_NOTE], start=panel.last + 1)
     on = layout.switch(panel, BODY_ROW, "ShowWhatIf", "plans the line some fifty times.")
     asked = [(sweep, _ask(layout, sweep, on)) for sweep in _SWEEPS[layout.form]]
     # A chart that does not apply to this line, such as budget under the paper's heuristic, goes.
@@ -107,7 +112,7 @@ def write_what_if(layout: Layout) -> None:
     if any(sweep is _PRICES for sweep, _ in asked):
         layout.prose(panel, row, _price_caution(layout), 2, style.ADVICE)
     row += 3
-    if layout.book.live:
+    if live:
         row = _own_question(layout, panel, row, on)
     for index, (sweep, answer) in enumerate(asked):
         layout.heading(panel, row, either(on, sweep.title, ""))
@@ -115,8 +120,16 @@ def write_what_if(layout: Layout) -> None:
         area = layout.table(
             panel, row + 1, caption, answer, sweep.columns, _POINTS + 1, stacked=True
         )
+        if not live:
+            _wrap_notes(layout, panel, area)
         _chart(layout, panel, tops[index // 2], index % 2, sweep, area)
         row = area.top + area.height + 1
+
+
+def _wrap_notes(layout: Layout, panel: Panel, area: Area) -> None:
+    for row, note in enumerate(area.values(area.width - 1), area.top + 1):
+        panel.page.put(row, panel.last, note, layout.look("prose"))
+        panel.page.height(row, ROW_HEIGHT + 16 * (len(str(note)) // _NOTE_LETTERS))
 
 
 def _price_caution(layout: Layout) -> Computed:
