@@ -46,13 +46,12 @@ def with_value(inputs: Inputs, name: str, value: Any, product_or_nest: Any = Non
         return _with_column(inputs, match, value, "", product_or_nest)
     findings, target = Findings(), cells.text(product_or_nest)
     if not target and match.field.name in SETTINGS:
-        changed = _with_setting(
-            inputs, match.field.label if name == match.field.name else name, value, findings
-        )
-    else:
-        changed = _with_column(inputs, match, value, target)
-    findings.raise_faults()
-    return changed
+        given = Given(dict(inputs.settings), dict(inputs.places.settings))
+        given.add({label(name, "Settings"): value}, set(), findings)
+        findings.raise_faults()
+        places = replace(inputs.places, settings=given.places)
+        return replace(inputs, settings=given.values, places=places)
+    return _with_column(inputs, match, value, target)
 
 
 def rechecked(changed: Inputs, inputs: Inputs) -> Inputs:
@@ -64,13 +63,6 @@ def rechecked(changed: Inputs, inputs: Inputs) -> Inputs:
     before = cautions(inputs)
     kept = [warning for warning in inputs.warnings if warning not in before]
     return replace(changed, warnings=(*kept, *cautions(changed)))
-
-
-def _with_setting(inputs: Inputs, name: str, value: Any, findings: Findings) -> Inputs:
-    given = Given(dict(inputs.settings), dict(inputs.places.settings))
-    given.add({name: value}, set(), findings)
-    places = replace(inputs.places, settings=given.places)
-    return replace(inputs, settings=given.values, places=places)
 
 
 def _with_column(

@@ -164,9 +164,6 @@ class Inputs:
     def limits_landing(self) -> list[LimitRow]:
         return [row for row in self.limits if self.is_landing_month(row.by)]
 
-    def for_orders(self, name: str) -> ProductColumn | None:
-        return self.kept(name)
-
     def kept(self, name: str) -> ProductColumn | None:
         """Her column that best answers to one of KEPT."""
         ranked = [

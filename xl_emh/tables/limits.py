@@ -173,9 +173,8 @@ def _short_forms(inputs: Inputs) -> Iterator[Limit]:
         yield Limit("spend", members, high=budgets[nest], by=by, name=name, place=GROUP_BUDGET)
     if not (inputs.numbers["style_min_order"] > 0).any():
         return
-    least, styles, ids = (
-        inputs.needed_column(n, n) for n in ("style_min_order", "style", "product")
-    )
+    least = inputs.needed_column("style_min_order", "Products")
+    styles = inputs.needed_column("style", "Products")
     for style, colours in _each_value(styles):
         # A product with no style is a style of its own.
         for members in [colours] if style else colours[:, None]:
@@ -183,4 +182,4 @@ def _short_forms(inputs: Inputs) -> Iterator[Limit]:
             limit = Limit("units", members, low, if_bought=True, place=STYLE_MINIMUM)
             if low > 0:
                 name = style or inputs.products[members[0]]
-                yield replace(limit, by=(styles if style else ids).header, name=name)
+                yield replace(limit, by=inputs.label("style" if style else "product"), name=name)

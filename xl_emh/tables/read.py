@@ -114,18 +114,13 @@ def _early_settings(layers: list[SettingsLayer]) -> dict[str, Any]:
 
 def _line_tables(grids: dict[str, Grid], findings: Findings, for_fit: bool) -> dict[str, Table]:
     """Products, Costs and Nests. Products is spared the columns that Costs or a fit gives."""
-    spared = {"units", "takings"} if for_fit else set()
-    if "Costs" in grids:
-        costs = find_table(grids["Costs"], "Costs", capacity.of("Costs"), Findings())
-        in_costs = costs.columns if costs else {}
-        spared |= {"cost"} & in_costs.keys()
-        if "fitted_units" in in_costs and in_costs["fitted_units"].filled().any():
-            spared |= {"units", "takings"}
-    found = {
-        name: read_table(grids[name], name, findings, spared if name == "Products" else ())
-        for name in with_role("line")
-        if name in grids
-    }
+    found = {n: read_table(grids[n], n, findings) for n in ("Costs", "Nests") if n in grids}
+    in_costs = costs.columns if (costs := found.get("Costs")) is not None else {}
+    spared = {"cost"} & in_costs.keys()
+    if for_fit or ("fitted_units" in in_costs and in_costs["fitted_units"].filled().any()):
+        spared |= {"units", "takings"}
+    if "Products" in grids:
+        found = {"Products": read_table(grids["Products"], "Products", findings, spared), **found}
     if not findings.faults and not found.get("Products"):
         title = grids["Products"].title("Products") if "Products" in grids else "Products"
         findings.fault(f"{title} is empty. Give a header row, then a row for each product.")

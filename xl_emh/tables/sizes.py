@@ -75,7 +75,7 @@ def _is_date(size: str) -> bool:
 def _curve(rows: Rows, name: str, entries: Index, share: Array, ratio: Array) -> Curve:
     table = rows.table.take(entries)
     sizes, size = grouped(table, "size", rows.findings)
-    share = np.bincount(size, share[entries])
+    share = np.bincount(size, share[entries]).astype(float)
     if not share.any():
         rows.refuse("share", [entries[0]], "is 0, as in all the curve's sizes. Give shares.")
     elif share.max() < 1 and abs(share.sum() - 1) > _ROUNDED_SHARES:

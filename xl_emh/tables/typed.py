@@ -33,23 +33,29 @@ def read_cell(
         return None, ""
     if cells.is_error(tidy):
         return None, cells.unreadable(tidy, "")
-    if field.kind in ("prices", "steps"):
-        return _prices(field, cell, mark) if field.kind == "prices" else _steps(field, cell, scale)
+    if field.kind == "prices":
+        return _prices(field, cell, mark)
+    if field.kind == "steps":
+        return _steps(field, cell, scale)
     if field.numeric:
-        number, fault, _ = read_number(
-            field, cell, tidy, _mark(field, tidy, mark, scale, point), scale
-        )
+        mark = _mark(field, tidy, mark, scale, point)
+        number, fault, _ = read_number(field, cell, tidy, mark, scale)
         return (None, fault) if fault else (int(number) if field.kind == "whole" else number, "")
-    choices = {
-        cells.normal_name(word): key for key in field.words for word in (key, field.words[key])
-    }
-    value = {
-        "text": str,
-        "flag": cells.yes_or_no,
-        "date": read_date,
-        "choice": lambda text: choices.get(cells.normal_name(text[:40])),
-    }[field.kind](tidy)
+    value = _worded(field, tidy)
     return value, cells.unreadable(tidy, f"Type {field.allowed}.") if value is None else ""
+
+
+def _worded(field: Field, tidy: str) -> Any:
+    if field.kind == "flag":
+        return cells.yes_or_no(tidy)
+    if field.kind == "date":
+        return read_date(tidy)
+    if field.kind != "choice":
+        return tidy
+    word = cells.normal_name(tidy[:40])
+    return next(
+        (pair[0] for pair in field.words.items() if word in map(cells.normal_name, pair)), None
+    )
 
 
 def _mark(field: Field, tidy: str, mark: str | None, scale: float, point: bool) -> str | None:
