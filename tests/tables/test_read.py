@@ -122,7 +122,7 @@ BAD = {
     "one cell": ([5.0], "no header row"),
     "header left out": ([line()[1:]], "no header row"),
     "no product column": ([without(line(), "product")], "no product column"),
-    "no nest column": ([without(line(), "nest")], "no nest column"),
+    "no nest column": ([without(line(), "nest")], "no group column"),
     "no cost column": ([PRODUCTS], "or give a Costs table"),
     "no units column": ([without(line(), "units")], "or fit them to your sales history"),
     "misspelt column": ([renamed(line(), cost="cots")], 'If "cots" holds it'),
@@ -144,7 +144,7 @@ BAD = {
     "nest twice": ([line(), None, [["nest"], ["Tops"], ["TOPS"]]], "duplicate of row 2"),
     "mu2 above mu1 in a nest": (
         [paper_line(), None, [["nest", "mu2"], [2, 2.5]], PAPER_SETTINGS],
-        "Nests, row 2 (2): mu2 is 2.5, above mu1",
+        "Groups, row 2 (2): mu2 is 2.5, above mu1",
     ),
 }  # fmt: skip
 
@@ -227,7 +227,9 @@ def test_a_fraction_on_hand_is_refused_where_it_would_make_the_order_a_fraction(
 
 def test_a_column_in_the_wrong_table_is_sent_only_where_that_name_belongs():
     costs = [["product", "line_cost", "demand"], ["A", 5, 400]]
-    assert read_inputs(one_product(), costs).warnings[0].endswith("give units in Products.")
+    assert (
+        read_inputs(one_product(), costs).warnings[0].endswith("give Expected units in Products.")
+    )
 
 
 def test_two_spellings_of_one_override_are_named():

@@ -187,6 +187,14 @@ def test_sheets_of_hers_named_stores_and_suppliers_stop_no_saved_plan(tmp_path):
     assert warned(inputs, "Stores is not used")
 
 
+@pytest.mark.parametrize(
+    ("header", "table"), [(["Wek", "Share"], "Weeks"), (["Outlet", "Grade"], "Stores")]
+)
+def test_a_table_beside_limits_with_a_mistyped_header_is_named(header, table):
+    third = side_by_side([LIMITS, [None, None, "options", 1]], [header, [1, 1], [2, 3]])
+    assert warned(read_inputs(LINE, None, third), f"{table} was not read")
+
+
 def test_a_limit_by_her_store_column_is_no_table_of_stores():
     limits = [LIMITS, [], ["Store", "York", "spend", None, 900]]
     inputs = read_inputs(with_column(LINE, "Store", *["York"] * 6), None, limits)

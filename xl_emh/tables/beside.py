@@ -22,26 +22,34 @@ def sorted_out(
     grids: dict[str, Grid], sources: Mapping[str, Any], findings: Findings, for_fit: bool
 ) -> dict[str, Grid]:
     """A grid for each table. One that is None in `sources` was found only by its name."""
+    parts = _parted(grids["Nests"], "Nests") if "Nests" in grids else {}
     grids = dict(grids)
+    if parts:
+        grids["Nests"] = replace(parts["Nests"], alias="" if parts["Nests"].sheet else "Groups")
     for name in with_role("beside"):
         # A sheet or a file of that name may be something else of hers.
-        found = grids[name] if name in grids and sources[name] is None else Grid([])
-        top = [found.rows[row] for row in found.filled_rows()[: capacity.HEADER_DEPTH + 1]]
-        if top and not any(TABLES[name].is_known_by(names_in(row, name)) for row in top):
+        if name in grids and sources[name] is None and _lacks_header(grids[name], name, findings):
             del grids[name]
-            needs = (" or ".join(label(n, name) for n in each) for each in TABLES[name].known_by)
-            findings.warn(f"{found.title(name)} was not read. To use it, head it {listed(needs)}.")
-    for name, part in _parted(grids["Nests"], "Nests").items() if "Nests" in grids else ():
-        if name == "Nests" or name not in grids:
-            grids[name] = part
-        elif sources[name] is None and len(part.rows) > 1:
+        if name not in parts or (name != "Limits" and _lacks_header(parts[name], name, findings)):
+            continue
+        if name in grids and sources[name] is None and len(parts[name].rows) > 1:
             findings.fault(f"{name} stands both beside Groups and by itself. Keep one of the two.")
+        grids.setdefault(name, parts[name])
     if "Costs" in grids:
         parts = _parted(grids["Costs"], "Costs")
         grids["Costs"] = parts["Costs"]
         if "Weeks" in parts and len(parts["Weeks"].rows) > 1 and not for_fit:
             grids["Weeks"] = parts["Weeks"]  # the fit has merged her own into these
     return grids
+
+
+def _lacks_header(grid: Grid, name: str, findings: Findings) -> bool:
+    top = [grid.rows[row] for row in grid.filled_rows()[: capacity.HEADER_DEPTH + 1]]
+    if not top or any(TABLES[name].is_known_by(names_in(row, name)) for row in top):
+        return False
+    needs = (" or ".join(label(each, name) for each in group) for group in TABLES[name].known_by)
+    findings.warn(f"{grid.title(name)} was not read. To use it, head it {listed(needs)}.")
+    return True
 
 
 def _parted(grid: Grid, host: str) -> dict[str, Grid]:
@@ -96,6 +104,8 @@ def _stacked(block: dict[int, list[Any]], grid: Grid, host: str) -> Iterator[tup
         table = headed
         if table == "Costs":
             break
+    if table is None and host == "Nests":  # a header that lacks a word still names its table
+        table = next((each for each in ("Weeks", "Stores") if names_in(block[rows[0]], each)), None)
     yield table or host, rows[start:]
 
 

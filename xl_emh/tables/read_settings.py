@@ -31,7 +31,8 @@ class Given:
     def add(self, source: Grid | Mapping[str, Any], marks: set[str], findings: Findings) -> None:
         """Lays `source` over what is there. `marks` are the decimal marks of the other tables."""
         if isinstance(source, Grid):
-            findings.warnings += source.notes
+            findings.warnings += source.doubts
+            findings.notes += source.notes
             entries = list(entries_in(source, findings))
             point = source.separator == ","
         else:

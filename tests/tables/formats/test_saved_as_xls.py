@@ -117,7 +117,7 @@ def test_an_error_never_passes_for_a_blank(saved):
 
 
 def test_a_hidden_column_is_known(saved):
-    assert warned(read_inputs(saved(line(), hidden=4)), "cost", "a hidden column")
+    assert warned(read_inputs(saved(line(), hidden=4)), 'the hidden "cost"')
 
 
 def test_a_file_cut_short_is_refused_or_read_but_never_a_traceback(saved):

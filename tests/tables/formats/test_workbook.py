@@ -12,6 +12,7 @@ from openpyxl.utils.datetime import MAC_EPOCH
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.table import Table
 
+from tests.tables.sales.said import stated
 from tests.tables.samples import (
     assert_is_the_history,
     assert_is_the_line,
@@ -138,7 +139,7 @@ def merged_and_formatted():
 def test_merged_hidden_and_formatted_cells_read_as_they_look(path):
     inputs = read_inputs(save(merged_and_formatted(), path))
     assert_is_the_line(inputs)
-    assert warned(inputs, "merged cells C2:C4")
+    assert stated(inputs, "merged cells C2:C4")
     assert warned(inputs, "hidden or filtered rows were read too: row 5")
     assert warned(inputs, "what is crossed out was read too: row 4.")
 
@@ -195,7 +196,7 @@ def test_files_saved_by_libreoffice_read_alike(saved_by_libreoffice):
     for kind in ("xlsx", "ods", "xls", "csv"):
         inputs = read_inputs(saved_by_libreoffice("line", kind))
         assert_is_the_line(inputs)
-        assert warned(inputs, "merged cells C2:C4") == warned(inputs, "hidden") == (kind != "csv")
+        assert stated(inputs, "merged cells C2:C4") == warned(inputs, "hidden") == (kind != "csv")
         assert_is_the_history(read_history(saved_by_libreoffice("sales", kind)))
         assert "(cell H3) is the error #DIV/0!" in fault(saved_by_libreoffice("broken", kind))
     for kind in ("xlsx", "ods"):

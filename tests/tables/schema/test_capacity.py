@@ -95,5 +95,5 @@ def test_rows_that_are_only_formatted_are_not_parsed(book, monkeypatch):
     monkeypatch.setattr(xlsx.XlsxBook, "_row", lambda *given: parsed.append(1) or parse(*given))
     inputs = read_inputs(rewritten(book, appended(blank + last)))
     assert_is_the_line(inputs)
-    assert "skipped row 1048576 as a note" in inputs.warnings[0]
+    assert "skipped row 1048576 as a note" in " ".join(inputs.statement)
     assert len(parsed) < 10_000

@@ -26,9 +26,10 @@ def check(
     """Adds the faults of `inputs`. Columns and settings in `unread` have had theirs."""
     checks = _Checks(inputs, findings, set(unread))
     checks.form()
+    checks.sale()
     if for_fit:
         return
-    for part in (checks.needed, checks.salvage, checks.sale, checks.season, checks.pricing):
+    for part in (checks.needed, checks.salvage, checks.season, checks.pricing):
         with np.errstate(invalid="ignore"):
             part()
     if inputs.form == "paper":

@@ -34,16 +34,16 @@ def grown(sheet: Sheet, entry: SheetEntry, name: str, table: str) -> tuple[Area,
         right = column if NAMES[table].match(header[column - 1]) else right
     while typed(bottom + 1) and free(bottom + 1, left, right):
         bottom += 1
-    notes = []
+    doubts = []
     remedy = "Extend the Table, or formulas in the workbook will not see it."
     if right > area.right:
         letters = column_letters(right)
-        notes.append(
+        doubts.append(
             f"Column {letters} stands beside the Excel Table {name}, and was read. {remedy}"
         )
     if any(typed(row) > 1 for row in range(area.bottom + 1, bottom + 1)):
         rows = row_list(range(area.bottom + 1, bottom + 1))
-        notes.append(
+        doubts.append(
             f"What stands under the Excel Table {name} ({rows}) was read with it. {remedy}"
         )
     next_table = min(
@@ -51,30 +51,31 @@ def grown(sheet: Sheet, entry: SheetEntry, name: str, table: str) -> tuple[Area,
         default=2**31,
     )
     if apart := [row for row in sheet.rows if bottom < row < next_table and typed(row) > 1]:
-        notes.append(
+        doubts.append(
             f"What stands further below the Excel Table {name} ({row_list(apart)}) was not read. "
             "If it belongs to the Table, move it in."
         )
-    return Area(left, top, right, bottom), notes
+    return Area(left, top, right, bottom), doubts
 
 
-def grid_of(sheet: Sheet, name: str, table: str, area: Area, notes: list[str]) -> Grid:
+def grid_of(sheet: Sheet, name: str, table: str, area: Area, doubts: list[str]) -> Grid:
     left, top, right, bottom = area
+    notes = []
     if merged := _unmerge(sheet, area):
         notes.append(f'On sheet "{name}", the merged cells {listed(merged, 4)} count for each row.')
     # The rarer settings are folded away.
     if table != "Settings" and (hidden := [row for row in sheet.hidden if top <= row <= bottom]):
-        notes.append(
+        doubts.append(
             f'On sheet "{name}", hidden or filtered rows were read too: {row_list(hidden)}. '
             "Delete any that do not belong."
         )
     if struck := sorted(row for row in sheet.struck if top <= row <= bottom):
-        notes.append(
+        doubts.append(
             f'On sheet "{name}", what is crossed out was read too: {row_list(struck)}. '
             "Delete any that does not belong."
         )
     if sheet.too_wide:
-        notes.append(f'On sheet "{name}", only the first {capacity.COLUMNS:,} columns were read.')
+        doubts.append(f'On sheet "{name}", only the first {capacity.COLUMNS:,} columns were read.')
     numbers = sorted(row for row in sheet.rows if top <= row <= bottom)
     rows = [sheet.rows[number] for number in numbers]
     if area != Area.of("A:XFD"):
@@ -86,6 +87,7 @@ def grid_of(sheet: Sheet, name: str, table: str, area: Area, notes: list[str]) -
         left,
         name,
         notes=tuple(notes),
+        doubts=tuple(doubts),
         row_numbers=numbers,
         hidden=frozenset(column - left for column in sheet.hidden_columns),
         spans={

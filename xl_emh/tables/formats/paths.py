@@ -137,5 +137,5 @@ def _read_folder(folder: Path, main: str, others: Sequence[str]) -> dict[str, Gr
             f"Did not read {listed(path.name for path in unnamed)}. "
             f"The files of a folder are {usual}."
         )
-        grids[main] = replace(grids[main], notes=(*grids[main].notes, note))
+        grids[main] = replace(grids[main], doubts=(*grids[main].doubts, note))
     return grids

@@ -100,13 +100,13 @@ class _Finder:
         unread += [
             name for each in read if len(each) > 1 for name in each if name not in self._taken
         ]
-        note = (
+        doubt = (
             f"Did not read {listed(unread)} in {self.book.name}. A sheet or an Excel Table is read "
             "beside the line list only if it has a name such as Settings or Limits."
         )
-        return grids | {
-            main: replace(grids[main], notes=(*grids[main].notes, *[note] * any(unread)))
-        }
+        if unread:
+            grids[main] = replace(grids[main], doubts=(*grids[main].doubts, doubt))
+        return grids
 
     def _named(self, kind: str, names: Iterable[str], table: str) -> str | None:
         found = [name for name in names if table_named(name) == table]

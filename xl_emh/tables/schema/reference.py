@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from xl_emh.tables.schema.columns import KEPT, MEASURES, PRODUCTS
+from xl_emh.tables.schema.columns import FITTED, KEPT, MEASURES, PRODUCTS
 from xl_emh.tables.schema.fields import FORMS, Field
+from xl_emh.tables.schema.sales import ROLES
 from xl_emh.tables.schema.settings import FOLDED, IN_VIEW, SETTINGS
 from xl_emh.tables.schema.tables import TABLES, Declaration
 
@@ -20,9 +21,8 @@ One flat table is enough to plan from:
 | Cable knit | Jumpers | 69 | 27.70 | 900 |
 | Wrap cardigan | Cardigans | 79 | 32.00 | 1100 |
 
-Head a column with its name, its label or a name in brackets, in any letter case. Many other usual
-headings are known too, and [Files](files.md) shows how to say which column is which. Type a share
-as 0.35 or 35%.
+Head a column with its name, its label or a name in brackets, in any letter case. Many usual
+headings are known too; [Files](files.md) shows how to name any other. Type a share as 0.35 or 35%.
 
 In a file, each table is an Excel Table, a sheet or a CSV of its name. A formula takes Nests,
 Limits, Weeks and Stores together in its third range, with a blank column or row between them."""
@@ -39,7 +39,7 @@ serve orders, trading and stores. If one holds something else, it is left unused
 plan that depends on it. The last two act only with Stores.""",
     "Costs": "Salvage must be below cost, unless the order is capped. The fitted columns are how a"
     " workbook plans from a fit, and cannot stand in Products.",
-    "Nests": "A product's own value comes first, then its group's, then the setting.",
+    "Nests": "A product's value comes first, then its group's, then the setting.",
     "Limits": "`by` may also be `landing_month`, the month in which goods land, which needs"
     " `season_start`. A number column of yours is multiplied by the order and added up. The other"
     " measures are:",
@@ -47,8 +47,9 @@ plan that depends on it. The last two act only with Stores.""",
     " read as a running total.",
     "Stores": "A store carries everything if it has no grade, or if no product names its grade and"
     " it is the web or would otherwise carry nothing.",
+    "History": "`headers` can also name these in an export:",
 }
-_MORE = {"Products": KEPT, "Limits": MEASURES}
+_MORE = {"Products": KEPT, "Limits": MEASURES, "History": ROLES}
 _OWN = {"Products": PRODUCTS}
 
 
@@ -75,7 +76,7 @@ def _columns(table: Declaration, shown: set[str]) -> list[str]:
 
 
 def _settings() -> list[str]:
-    parts = ["A blank takes the default. `--set name=value` overrides the table."]
+    parts = ["A blank takes the default. `--set name=value` overrides."]
     for heading, names in (IN_VIEW | FOLDED).items():
         parts += [f"### {heading}", _table(SETTINGS[name] for name in names)]
     return parts
@@ -83,7 +84,7 @@ def _settings() -> list[str]:
 
 def _table(fields: Iterable[Field]) -> str:
     rows = [f"| {_names(each)} | {each.help}{_terms(each)} |" for each in fields]
-    return "\n".join(["| name and label | meaning |", "|---|---|", *rows]) if rows else ""
+    return "\n".join(["| name | meaning |", "|---|---|", *rows]) if rows else ""
 
 
 def _names(field: Field) -> str:
@@ -94,9 +95,9 @@ def _names(field: Field) -> str:
 
 def _terms(field: Field) -> str:
     """Whether it is needed, in which form, and its default."""
-    terms = [f"The paper's {field.symbol}."] * bool(field.symbol)
-    if field.forms != FORMS:
-        terms.append(f"{field.forms[0].title()}'s form only.")
+    terms = [f"Symbol: {field.symbol}."] * bool(field.symbol)
+    if field.forms != FORMS and field.name not in FITTED:
+        terms.append(f"{field.forms[0].title()}'s form.")
     if field.needed:
         where = "" if len(field.needed) == len(field.forms) else f" in the {field.needed[0]}'s form"
         terms.append(f"**Needed{where}.**")
