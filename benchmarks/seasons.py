@@ -36,18 +36,12 @@ class Season:
         price = self.line.price.to_numpy()
         return np.asarray(units) * (price @ self.weekly.sum(axis=1)) / (price @ units)
 
-    def points(self, order, repeat=0.0, lands=0, dearer=0.0, demand=None):
-        """Profit, in points of what hindsight would earn. Nobody switches unless `demand` says so.
-
-        A `repeat` is on sale after week `lands`, and what was missed until then is lost.
-        """
+    def points(self, order, demand=None):
+        """Profit, in points of hindsight's. Nobody switches unless `demand` says so."""
         price, cost = self.line.price.to_numpy(), self.line.cost.to_numpy()
         wanted, order = self.weekly.sum(axis=1), np.asarray(order)
-        sold = np.minimum(wanted if demand is None else demand, order + repeat)
-        if lands:
-            sold = np.minimum(sold, order + self.weekly[:, lands:].sum(axis=1))
-        bought = order + repeat * (1 + dearer)
-        profit = price @ sold + cost @ ((order + repeat - sold) / 2 - bought)
+        sold = np.minimum(wanted if demand is None else demand, order)
+        profit = price @ sold + cost @ ((order - sold) / 2 - order)
         return 100 * profit / ((price - cost) @ wanted)
 
 

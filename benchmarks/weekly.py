@@ -6,6 +6,9 @@ The data is no part of the project. docs/method/backtest.md has its form and its
 import argparse
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 import xl_emh
 from benchmarks.seasons import WEEKS, Season, seasons
 from benchmarks.timing import print_table
@@ -13,6 +16,7 @@ from benchmarks.trading import GAIN_HEADER, gain_row, print_misses
 from tests.trading import World, ours, points, top_up, traded
 
 ANSWERS = {"walk_away": 0.8}
+READ = 3
 LEAD = 3
 DEARER = 0.1
 
@@ -41,7 +45,18 @@ def report(every: list[Season]) -> None:
             gains.setdefault(name, []).append(gain)
     title = f"Points gained in {len(every)} real seasons"
     print_table(title, GAIN_HEADER, (gain_row(*each) for each in gains.items()))
-    print_misses(planned, [3, 6])
+    print_misses(planned, [READ, 6])
+    print(f"\n{READ} weeks reveal {revealed(every):.0%} of the variance of the season's miss.")
+
+
+def revealed(every: list[Season]) -> float:
+    """R² of the season's relative miss on the read's, with products weighted by takings."""
+    rates = [each.weekly[:, :READ].sum(axis=1) / each.phasing[:READ].sum() for each in every]
+    line = pd.concat(each.line for each in every)
+    early = np.concatenate(rates) / line.units - 1
+    whole = np.concatenate([each.weekly.sum(axis=1) for each in every]) / line.units - 1
+    weight = (line.price * line.units).to_numpy()
+    return float((weight @ (early * whole)) ** 2 / (weight @ early**2) / (weight @ whole**2))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import numpy as np
 
 from xl_emh.fitting.panel import totals
 from xl_emh.model.arrays import Array
-from xl_emh.planning.history.range import find
+from xl_emh.planning.history.sources import find
 from xl_emh.planning.plan import Plan
 from xl_emh.tables.history import History
 from xl_emh.tables.inputs import Inputs

@@ -10,7 +10,7 @@ from xl_emh.model.arrays import Array, Index
 from xl_emh.model.calendar import Calendar
 from xl_emh.model.choice import mean_demand
 from xl_emh.model.lift import lift_at
-from xl_emh.planning.history.range import find
+from xl_emh.planning.history.sources import find
 from xl_emh.planning.landing import landing_months
 from xl_emh.planning.plan import Plan
 from xl_emh.rules.orders import Stocking
