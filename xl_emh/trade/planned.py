@@ -99,6 +99,7 @@ def ledger_beside(plan: Plan, sales: History) -> tuple[TradingTerms, Ledger]:
         raise InputError(
             f'Actuals: no product is in the plan. Its ids look like "{theirs}", and those of '
             f'Products like "{shortened(inputs.products[0])}". Use the same ids.'
+            + sales.id_hint(inputs.products, "Actuals")
         )
     week = _season_weeks(plan, sales)
     terms = terms_of(plan, int(week.max())).through(int(week.max()))
