@@ -7,7 +7,7 @@ from xl_emh.planning import remembered
 def counted(monkeypatch, afresh=True):
     """A list that gains each problem that is searched from now on."""
     problems, solve = [], remembered.solve
-    monkeypatch.setattr(remembered, "solve", lambda one: problems.append(one) or solve(one))
+    monkeypatch.setattr(remembered, "solve", lambda *asked: problems.append(asked) or solve(*asked))
     if afresh:
         solved.forget()
     return problems

@@ -64,10 +64,12 @@ def solve(
     return make_plan(build(inputs))
 
 
-def fit(history: Any, products: Any = None, *, weeks: Any = None, **settings: Any) -> Fit:
+def fit(
+    history: Any, products: Any = None, *, weeks: Any = None, stores: Any = None, **settings: Any
+) -> Fit:
     """Inputs in the planner's form, estimated from past sales. Raises InputError.
 
     To plan from them: `solve(fitted.products, nests=fitted.nests, limits=fitted.limits,
     weeks=fitted.weeks, **fitted.settings)`.
     """
-    return fit_history(history, products, overrides=settings, weeks=weeks)
+    return fit_history(history, products, overrides=settings, weeks=weeks, stores=stores)

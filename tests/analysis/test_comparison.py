@@ -84,7 +84,7 @@ def test_rules_that_her_plan_breaks_are_named_when_they_put_her_ahead():
     comparison = compared(line_list(min_order=1000), budget="my spend")
     assert comparison.figures.our_plan.gain < 0
     assert "does not keep all of your rules" in comparison.verdict
-    assert "min_order (crew, roll and 5 more)" in comparison.notes[0]
+    assert "Minimum order (crew, roll and 5 more)" in comparison.notes[0]
 
 
 def test_with_no_plan_at_her_spend_the_column_is_blank_and_the_note_says_why():

@@ -79,7 +79,7 @@ def test_a_product_said_to_be_kept_out_by_a_rule_comes_in_without_it():
 
 def test_a_long_line_takes_no_solve(monkeypatch):
     plan, solves, solve = explained("budget")[2], [], resolving.solve_once
-    monkeypatch.setattr(resolving, "solve_once", lambda problem: solves.append(1) or solve(problem))
+    monkeypatch.setattr(resolving, "solve_once", lambda *asked: solves.append(1) or solve(*asked))
     why = by_product(xl_emh.explain(plan))
     assert not solves
     assert why.equals(explained("budget")[3])

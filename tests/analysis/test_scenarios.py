@@ -98,7 +98,7 @@ def test_a_buy_that_would_break_the_new_limits_says_so(plan):
 
 def test_the_parts_share_one_solve_for_each_scenario_and_leave_her_inputs_alone(monkeypatch):
     solves, real = [], resolving.solve_once
-    monkeypatch.setattr(resolving, "solve_once", lambda problem: solves.append(1) or real(problem))
+    monkeypatch.setattr(resolving, "solve_once", lambda *asked: solves.append(1) or real(*asked))
     rows = [
         HEADER,
         ["no B", "Supplier", "B", "carry", "never"],

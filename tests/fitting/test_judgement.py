@@ -126,7 +126,7 @@ def test_her_answers_are_met_or_she_is_told_values_that_work(case, stay, walk):
 
 def test_an_unreachable_answer_gets_the_range():
     # Without nesting a quarter of the line passes a third of the 70% that stays to its neighbour.
-    with pytest.raises(InputError, match=r"stay_in_nest is 10%.*from 23\.4% to 70%"):
+    with pytest.raises(InputError, match=r'"Stays in the group" is 10%.*from 23\.4% to 70%'):
         calibrated(EVEN, 0.1, 0.3)
 
 

@@ -34,12 +34,14 @@ class Resolver:
         if self.out_of_time():
             raise OutOfTime
 
-    def solve(self, problem: Problem, start: Solution | None = None) -> Solution:
+    def solve(
+        self, problem: Problem, start: Solution | None = None, explain: bool = True
+    ) -> Solution:
         """`start` is a plan of a similar problem. Without it, this is the solve she would get."""
         self.check_time()
         self._solves -= 1
         seconds = min(problem.time_limit, max(self._deadline - time.monotonic(), 1e-3))
-        found = solve_once(replace(problem, time_limit=seconds, start=start))
+        found = solve_once(replace(problem, time_limit=seconds, start=start), explain)
         if found.timed_out and seconds < problem.time_limit:
             raise OutOfTime  # a search that we interrupted is no evidence
         return found
@@ -47,7 +49,7 @@ class Resolver:
     def attempt(self, problem: Problem, start: Solution | None = None) -> Solution | None:
         """The solution, or None if the rules cannot all hold."""
         try:
-            return self.solve(problem, start)
+            return self.solve(problem, start, explain=False)
         except InputError:
             return None
 

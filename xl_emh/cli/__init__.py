@@ -151,7 +151,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_settings(review)
     _add_outputs(review, "review.xlsx", "write the review with next year's history, or as .csv")
 
-    fit = command("fit", "plans:fit", "Estimate a line's inputs from its sales history.")
+    fit = command("fit", "fit:run", "Estimate a line's inputs from its sales history.")
     fit.add_argument("history", type=Path, metavar="HISTORY", help="a workbook or a CSV")
     fit.add_argument("--products", type=Path, metavar="INPUT", help="the candidates, with costs")
     _add_settings(fit)

@@ -1,4 +1,4 @@
-"""The commands that plan one line: solve, demo, fit and template."""
+"""The commands that plan one line: solve, demo and template."""
 
 import sys
 from argparse import Namespace
@@ -33,18 +33,6 @@ def demo(options: Namespace) -> None:
     print("An invented knitwear line, planned within the planner's own spend.\n")
     print(printing.plan_text(make_plan(build(read_inputs(**examples.knitwear())))))
     print("\nTo plan your own line: xl-emh template line.xlsx, then xl-emh solve line.xlsx")
-
-
-def fit(options: Namespace) -> None:
-    from xl_emh.planning.history.fit import fit as fit_history
-    from xl_emh.sheets.fitted import write_fitted
-
-    suffix = checked_suffix(options.out, ".xlsx")
-    fitted = fit_history(options.history, options.products, overrides=dict(options.set))
-    if suffix:
-        write_fitted(fitted, options.out, list(filter(None, [options.history, options.products])))
-    print(printing.fit_json(fitted) if options.json else printing.fit_text(fitted))
-    say_written(options.out)
 
 
 def template(options: Namespace) -> None:

@@ -1,4 +1,4 @@
-"""Plans and fits as text for a terminal, and as JSON."""
+"""Plans and tables as text for a terminal, and as JSON."""
 
 import json
 import textwrap
@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from xl_emh.planning.figures import LINE_FIGURES, SUMMARY
-from xl_emh.planning.history.result import SHARES, Fit
 from xl_emh.planning.plan import Plan
 from xl_emh.planning.remarks.banner import banner
 from xl_emh.planning.sign_off import in_words
@@ -64,34 +63,6 @@ def plan_json(plan: Plan) -> str:
     if plan.case.problem.rules.limits:
         document["limits"] = records(plan.limits)
     document["read"] = list(plan.case.inputs.statement)
-    return json.dumps(document, indent=2, allow_nan=False)
-
-
-def fit_text(fit: Fit) -> str:
-    columns: list[list[str]] = [["Figure"], ["Source"], ["Value"], ["Low"], ["High"]]
-    for row in records(fit.report):
-        kind = "share" if row["figure"] in SHARES else "setting"
-        numbers = [figure(row[name], kind) for name in ("value", "low", "high")]
-        for column, cell in zip(columns, [row["figure"], row["source"], *numbers], strict=True):
-            column.append(cell or "")
-    shown = ["product", "nest", "price", "cost", "units", "forecast_error"]
-    products = [[name, *shown_column(fit.products[name])] for name in shown]
-    meanings = [f"{row['figure']}: {row['meaning']}" for row in records(fit.report)]
-    parts = [wrapped(fit.summary), aligned(products, words=2), bullets("Warnings", fit.warnings)]
-    parts += [aligned(columns, words=2), bullets("Meanings", meanings)]
-    return "\n\n".join(filter(None, parts))
-
-
-def fit_json(fit: Fit) -> str:
-    document = {
-        "settings": fit.settings,
-        "products": records(fit.products),
-        "report": records(fit.report),
-        "holdout": fit.holdout,
-        "warnings": fit.warnings,
-        "summary": fit.summary,
-        "weeks": None if fit.weeks is None else records(fit.weeks),
-    }
     return json.dumps(document, indent=2, allow_nan=False)
 
 

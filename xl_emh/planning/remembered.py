@@ -11,18 +11,22 @@ import numpy as np
 from xl_emh.errors import InputError
 from xl_emh.model.line import Line
 from xl_emh.model.stock.repeat import Repeat
-from xl_emh.search.problem import Problem, Solution
+from xl_emh.search.problem import NoPlan, Problem, Solution
 from xl_emh.search.solve import solve, with_implied_rules
 
+_UNEXPLAINED = NoPlan("No plan keeps your rules.")
 
-def solve_once(problem: Problem) -> Solution:
+
+def solve_once(problem: Problem, explain: bool = True) -> Solution:
     """As `solve`. A refusal is remembered too, since finding its cause takes several searches."""
     answers = _answers(fingerprint(problem))
+    if answers and explain and answers[0] is _UNEXPLAINED:
+        answers.clear()
     if not answers:
         try:
-            answers.append(solve(problem))
+            answers.append(solve(problem, explain))
         except InputError as refusal:
-            answers.append(refusal)
+            answers.append(refusal if explain else _UNEXPLAINED)
     if isinstance(answers[0], InputError):
         raise answers[0].with_traceback(None)
     return answers[0]

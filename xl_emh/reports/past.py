@@ -9,7 +9,7 @@ import numpy as np
 
 from xl_emh.fitting.panel import ratio, totals
 from xl_emh.model.arrays import Array, Flags
-from xl_emh.planning.history.range import find
+from xl_emh.planning.history.sources import find
 from xl_emh.reports.accounts import Accounts
 from xl_emh.tables.history import History
 from xl_emh.tables.inputs import Inputs

@@ -34,7 +34,7 @@ def _side(plan: Plan, name: str, side: int, resolver: Resolver) -> tuple[str, fl
         return other.value, 0.0, "It has no effect while every product keeps your price."
     try:
         change = Difference.between(
-            resolver.solve(other.case.problem, plan.solution), plan.solution
+            resolver.solve(other.case.problem, plan.solution, explain=False), plan.solution
         )
     except OutOfTime:
         return other.value, np.nan, words.CUT_SHORT

@@ -1,6 +1,7 @@
 """The review: a panel beside the WSSI in a live book, and a tab of values in a finished one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,7 +12,7 @@ from xl_emh.sheets import style
 from xl_emh.sheets.layout import BODY_ROW, Column, Layout, header_look, widths
 from xl_emh.sheets.page import Answer, Book, Computed, Page, Panel
 from xl_emh.sheets.phrases import blank, either, joined
-from xl_emh.sheets.source import Argument, call
+from xl_emh.sheets.source import Argument, Cells, call
 from xl_emh.sheets.trading.grid import labels, unless_refused, write_grid
 from xl_emh.sheets.trading.pasted import Pasted, all_of
 from xl_emh.sheets.trading.wssi import GRID_ROW
@@ -41,23 +42,41 @@ def write_review_panel(layout: Layout, before: Panel, pasted: Pasted) -> None:
     further = Panel(panel.page, panel.first + 2, panel.last)
     by = layout.choice(further, BODY_ROW, "ReviewBy", "by", "Group", "ProductHeadings")
     by = layout.workings.cell("Review by", either(blank(by), "Group", by))
-    this = all_of(layout.state.ready, pasted.has_actuals, Computed(f'ReviewOf="{_THIS}"', False))
-    last = Computed(f'AND(ReviewOf="{_LAST}",NOT(AddInMissing))', False)
-    source = layout.source
-
-    def ask(wanted: Argument) -> Answer:
-        asked = source.products, by, source.settings, wanted
-        hindsight = call("EMH_REVIEW", pasted.history or pasted.actuals, *asked, when=last)
-        planned = pasted.actuals, *asked, source.costs, source.nests
-        return call("EMH_REVIEW", *planned, when=this, otherwise=hindsight)
-
-    grid = write_grid(layout, panel, GRID_ROW, ask(labels(layout, _SHOWN)), columns, layout.rows)
+    ask = _asking(layout, pasted, by)
+    wanted = labels(layout, _SHOWN)
+    grid = write_grid(layout, panel, GRID_ROW, ask(wanted), columns, layout.fewer_rows)
     layout.book.name("PlanReview", grid.reference)
     sentences = layout.workings.answer("Review", ask("summary"), 12, 1)
     said = layout.workings.cell("Joined", joined(layout.workings.tidied(sentences, 12)))
     said = unless_refused(grid, either(blank(said), _OFF, said))
     layout.prose(panel, BODY_ROW + 2, said, 6, style.PROSE | style.TOP)
     panel.page.print_columns(panel.first, panel.last)
+
+
+def _asking(layout: Layout, pasted: Pasted, by: Computed) -> Callable[[Argument], Answer]:
+    """The tables go by short names, since Excel 2019 re-enters no formula over 255 letters."""
+    source, workings = layout.source, layout.workings
+
+    def short(name: str, table: Cells | None) -> Cells | None:
+        if table is not None:
+            layout.book.name(name, table.formula)
+        return table and Cells(name, table.value)
+
+    now = all_of(layout.state.ready, pasted.has_actuals, Computed(f'ReviewOf="{_THIS}"', False))
+    then = Computed(f'AND(ReviewOf="{_LAST}",ISTEXT(AddInVersion))', False)
+    now, then = (workings.cell("Review", replace(test, array=True)) for test in (now, then))
+    actuals = short("ActualRows", pasted.actuals)
+    history = short("HistoryRows", pasted.history) or actuals
+    products = short("ProductRows", source.products)
+    settings = short("SettingRows", source.settings)
+
+    def ask(wanted: Argument) -> Answer:
+        asked = products, by, settings, wanted
+        hindsight = call("EMH_REVIEW", history, *asked, when=then)
+        planned = actuals, *asked, source.costs, source.nests
+        return call("EMH_REVIEW", *planned, when=now, otherwise=hindsight)
+
+    return ask
 
 
 def write_review_tabs(book: Book, review: Review, by: str) -> None:
