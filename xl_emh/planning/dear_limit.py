@@ -51,10 +51,13 @@ def _rough_costs(problem: Problem, solution: Solution) -> Array:
     free = _with_no_limits(problem, solution.decision)
     outcome = evaluate(problem.line, free)
     multipliers = np.zeros(0) if solution.multipliers is None else solution.multipliers
+    shared = sum(limit.measure == "spend" for limit in problem.rules.limits) > 1
     costs = []
     for limit, multiplier in zip(problem.rules.limits, multipliers, strict=False):
         value = limit.value(problem.line, free, outcome) if multiplier else np.nan
-        costs.append(multiplier * max(limit.low - value, value - limit.high, 0) / 2)
+        cost = multiplier * max(limit.low - value, value - limit.high, 0) / 2
+        # Money that one open-to-buy frees is soon stopped by the next.
+        costs.append(cost / 2 if limit.measure == "spend" and shared else cost)
     return np.nan_to_num(costs)
 
 
