@@ -1,6 +1,6 @@
 """The statement of what was read: which column became what, and where every unit went."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from xl_emh.tables.values.cells import normal_name
@@ -55,8 +55,11 @@ def columns_read(names: Mapping[str, str]) -> str:
     return f"read {listed(pairs, _MOST_COLUMNS)}."
 
 
-def columns_left(headers: Iterable[str]) -> str:
-    return f"did not use {quoted(headers, _MOST_COLUMNS)}."
+def columns_left(headers: Collection[str], attributes: Collection[str]) -> Iterator[str]:
+    if kept := [header for header in headers if header in attributes]:
+        yield f"kept {quoted(kept, _MOST_COLUMNS)} to describe each product."
+    if left := [header for header in headers if header not in attributes]:
+        yield f"did not use {quoted(left, _MOST_COLUMNS)}."
 
 
 def reconciled(rows: int, changes: Mapping[str, Total], used: Total, where: str) -> str:

@@ -71,6 +71,8 @@ def test_returns_shown_above_zero_are_taken_off(header, sale, back):
     ("header", "sale", "other", "told"),
     [
         ("Status", "Paid", "Layaway", "Layaway = skip"),
+        ("Txn type", "S", "X", "S = sale; X = skip"),
+        ("Deal stage", "Won", "Lost", "Lost = skip"),
         ("docstatus", 1, 2, "1 = sale; 2 = skip"),
         ("Type", "Invoice", "Sales Order", "Invoice = sale; sales order = skip"),
     ],
@@ -96,6 +98,16 @@ def test_an_ordinary_column_asks_nothing_and_changes_nothing(header, values):
     read = read_history([[*LINES, header], *rows])
     assert_is_the_sales(read)
     assert stated(read, f'"{header}"')
+
+
+def test_credit_notes_that_only_their_numbers_show_are_asked_about():
+    rows = [
+        [*row[:6], f"{'INV' if at < len(SALES) else 'CN'}-{at}"]
+        for at, row in enumerate(orders(odd=[[]]))
+    ]
+    rows[0][5] += 7
+    assert '"CN = return"' in question([LINES, *rows])
+    assert_is_the_sales(read_history([LINES, *rows], {"meanings": "CN = return"}))
 
 
 def test_a_products_own_status_and_currency_are_attributes():
@@ -128,13 +140,18 @@ def test_boxes_become_single_units(headers):
     assert_is_the_sales(read_history([[*LINES, *headers.split(",")], *in_boxes(BOXES[headers])]))
 
 
+def test_a_pack_size_that_changes_from_line_to_line_is_asked_about():
+    rows = [[*LINES, "Units per pack"], *in_boxes(lambda box, _: [12 if box else 1])]
+    assert_is_the_sales(read_history(rows, answers(question(rows))[0]))
+
+
 def test_a_box_of_no_known_size_is_asked_about():
     rows = [[*LINES, "Einheit"], *in_boxes(lambda box, _: ["Carton" if box else "Each"])]
     assert '"Carton = ?"' in question(rows)
     assert_is_the_sales(read_history(rows, {"meanings": "Carton = 12"}))
 
 
-@pytest.mark.parametrize("header", ["Currency", "Währung", ""])
+@pytest.mark.parametrize("header", ["Currency", "Doc curr", "Währung", ""])
 def test_several_currencies_are_asked_about_and_converted_at_her_rates(header):
     rows = orders("GBP")
     for row in rows[::5]:
@@ -165,6 +182,7 @@ DISCOUNTS = {
     "Discount value,Gross sales": lambda ticket, paid, n: [n * (ticket - paid), n * ticket],
     "Sales value": lambda ticket, paid, n: [n * paid],
     "Net sales": lambda ticket, paid, n: [n * paid / 1.2],
+    "Sale price": lambda ticket, paid, n: [paid if paid < ticket else _],
     "Price paid": lambda ticket, paid, n: [paid],
 }
 
@@ -257,6 +275,11 @@ def test_the_week_in_which_the_year_turns_is_one_week(new_year, numbering, in_on
 def test_no_stock_is_a_sell_out_unless_nobody_counts_it(header):
     rows = [[*row, 0 if at == 7 or row[1] == "CP1" else 300] for at, row in enumerate(SALES)]
     assert np.flatnonzero(read_history([[*WEEKLY, header], *rows]).sold_out).tolist() == [7]
+
+
+def test_a_column_may_say_where_it_was_in_stock():
+    rows = [[*row, "No" if at == 7 else "Yes"] for at, row in enumerate(SALES)]
+    assert np.flatnonzero(read_history([[*WEEKLY, "In stock?"], *rows]).sold_out).tolist() == [7]
 
 
 @pytest.mark.parametrize("header", ["Incoming", "Due in", "Open PO qty", "Qty on order"])

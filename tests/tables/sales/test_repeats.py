@@ -120,7 +120,8 @@ def test_a_products_sizes_or_channels_are_added_up(parts):
 
 
 def test_a_budget_is_never_added_to_the_sales():
-    assert '"Version" tells the rows apart' in history_fault(in_two("Version", "Actual", "Budget"))
+    assert '"Version" says "Budget"' in history_fault(in_two("Version", "Actual", "Budget"))
+    assert '"Cut" tells the rows apart' in history_fault(in_two("Cut", "Real", "Hoped for"))
 
 
 def test_a_weeks_returns_on_a_row_of_their_own_come_off_its_sales():

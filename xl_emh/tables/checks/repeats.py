@@ -103,7 +103,7 @@ class Repeats:
         """Like sales do follow each other, so a copy is a fault only where chance would not do."""
         if not self.copy.any():
             return
-        counts = np.bincount(self.original)[np.unique(self.original)]
+        counts = np.bincount(self.original)[self.rows[~self.copy]]
         doubled = (counts % 2 == 0).mean() >= 0.95
         if doubled or self._has_line_numbers():
             self._refuse(self.copy, self.original, findings)

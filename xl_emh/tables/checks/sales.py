@@ -7,13 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from xl_emh.tables.exports import words
-from xl_emh.tables.layout.names import NAMES
-from xl_emh.tables.layout.table import Table
+from xl_emh.tables.layout.table import Column, Table
 from xl_emh.tables.sales.days import LONGEST_SEASON
 from xl_emh.tables.sales.gaps import LONGEST_LULL
 from xl_emh.tables.sales.ledger import Ledger
 from xl_emh.tables.sales.reading import Reading
-from xl_emh.tables.statement import how_to_tell, quoted, spoken
+from xl_emh.tables.schema.sales import ROLES
+from xl_emh.tables.statement import how_to_tell, quoted
 from xl_emh.tables.values.dates import DATE, YEARLESS, Period, period
 from xl_emh.tables.values.fitting import fits
 
@@ -21,6 +21,12 @@ _FEWEST_STEPS = 6  # below this, all may rise by chance
 _YEAR_AND_MONTH = re.compile(r"\d{4}\W(?:0?\d|1[0-2])")
 _NO_WEEKS = {"month", "m", "p", "q", "day", "d"}  # words in a period's kind
 _MONTH_DAYS = 30.4
+_DOUBTED = {
+    "stock": "the closing stock",
+    "on_order": "the units on order",
+    "sold_out": "a sign that stock ran out",
+    "conversion": "the single units in each one sold",
+}
 
 
 def unaccounted(reading: Reading) -> Iterator[str]:
@@ -28,18 +34,31 @@ def unaccounted(reading: Reading) -> Iterator[str]:
     table = reading.table
     for name, hint in words.DOUBTS.items():
         for column in table.others if name not in table.columns else ():
-            header, field = column.match.text, NAMES[table.name].fields[name]
-            if not hint.given_by(header) or not fits(field, list(filter(None, column.tidy[:200]))):
-                continue
-            runs_out = (column.filled() & (column.rough() <= 0)).any() and not table.is_attribute(
-                column
-            )
-            if (name == "stock" and runs_out) or (table.name == "Actuals" and column.rough().any()):
+            header = column.match.text
+            if (
+                hint.given_by(header)
+                and header not in reading.roles
+                and _matters(table, name, column)
+            ):
                 yield (
-                    f"{quoted([header])} was not read, and may be the units {spoken(name)}. If so, "
+                    f"{quoted([header])} was not read, and may be {_DOUBTED[name]}. If so, "
                     f"{how_to_tell(name, header)}. If not, {how_to_tell('ignore', header)}."
-                ).replace("units stock", "closing stock")
+                )
                 break
+
+
+def _matters(table: Table, name: str, column: Column) -> bool:
+    if not fits(ROLES["conversion"], list(filter(None, column.tidy[:200]))):
+        return False
+    if name in ("stock", "on_order") and table.name == "Actuals":
+        return bool(column.rough().any())
+    if name == "on_order" or table.is_attribute(column):
+        return False
+    if name == "conversion":
+        return not {"base_units", "measure"} & table.columns.keys() and bool(
+            (column.rough() == 1).any()
+        )
+    return name != "stock" or bool((column.filled() & (column.rough() <= 0)).any())
 
 
 def mostly_negative(table: Table, ledger: Ledger) -> Iterator[str]:
@@ -64,7 +83,7 @@ def running_totals(table: Table, ledger: Ledger) -> Iterator[str]:
     else:
         first, last = units[np.r_[True, ~follows]], units[np.r_[~follows, True]]
         # Sales that grow evenly do not grow by a whole first period's worth each time.
-        is_even = (np.diff(steps) == 0).mean() > 0.5 and steps.mean() < first.mean() / 2
+        is_even = 2 * (np.diff(steps) == 0).sum() > len(steps) and steps.mean() < first.mean() / 2
         is_running = len(steps) >= _FEWEST_STEPS and last.sum() >= 2.5 * first.sum() and not is_even
     if is_running:
         header = column.match.text

@@ -48,7 +48,8 @@ _OF_ANY: Headers = {
         "product sales", "takings", "revenue", "sales value", "sales amount", "line total",
         "row total", "turnover", "gross sales", "total sales", "total revenue", "total price",
         "extended price", "net sales value", "gross revenue", "sales ex VAT", "sales inc VAT",
-        "line amount", "amount", "sales", "value", "net", "total",
+        "line amount", "line net", "line value", "net value", "net total",
+        "amount", "sales", "value", "net", "total",
     ),
     "total_cost": (
         "cost of goods sold", "COGS", "cost of sales", "buying amount", "total cost", "cost value",
@@ -104,7 +105,7 @@ _OF_SALES: Headers = dict.fromkeys(ROLES, ()) | {
         "closing stock qty", "closing qty", "closing inventory", "closing balance", "EOP units",
         "EOP stock", "EOW stock", "end stock", "ending stock", "ending quantity", "qty on hand",
         "quantity on hand", "on hand qty", "on hand units", "stock level", "units in stock",
-        "inventory units", "inventory quantity",
+        "inventory units", "inventory quantity", "units on hand", "EOH",
     ),
     "on_order": (
         "on order qty", "qty on order", "quantity on order", "incoming qty", "incoming units",
@@ -120,7 +121,7 @@ _OF_SALES: Headers = dict.fromkeys(ROLES, ()) | {
     "buyer": ("customer id", "customer no", "customer number", "customer code"),
     "parent_line": ("parent item id", "parent line id", "parent item", "bundle parent"),
     "line_type": ("event type", "transaction type", "document type", "doc type", "entry type",
-                  "voucher type", "movement type", "sale kind"),
+                  "voucher type", "movement type", "txn type", "invoice type", "sale kind"),
     "status": ("item status", "order status", "financial status", "invoice status", "docstatus"),
 }  # fmt: skip
 

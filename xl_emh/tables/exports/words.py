@@ -10,7 +10,16 @@ CANCELLED, REFUNDED, MOVED = "cancelled orders", "refunded orders", "movements o
 STAGES = (
     ("order", "sales order", "sale order"),
     ("delivery", "delivery note", "shipment", "item fulfillment", "sales shipment"),
-    ("invoice", "sales invoice", "tax invoice", "customer invoice", "out invoice", "inv"),
+    (
+        "invoice",
+        "sales invoice",
+        "tax invoice",
+        "customer invoice",
+        "out invoice",
+        "inv",
+        "rechnung",
+        "facture",
+    ),
 )
 _LINES = {
     SALE: (
@@ -23,13 +32,13 @@ _LINES = {
         "shipping", "unshipped", "partially shipped", "dispatched", "despatched", "delivered",
         "fulfilled", "unfulfilled", "partial", "partially fulfilled", "invoiced", "to invoice",
         "fully invoiced", "billed", "to bill", "to deliver", "to deliver and bill", "success",
-        "successful", "settled", "ok", "active",
+        "successful", "settled", "ok", "active", "actual", "won",
     ),
     RETURN: (
         "return", "returns", "refund", "refunds", "sales return", "customer return", "cash refund",
         "refund receipt", "return receipt", "sales return receipt", "credit", "credit note",
         "credit memo", "sales credit memo", "sales credit note", "customer credit note",
-        "out refund", "crn", "cn",
+        "out refund", "crn", "cn", "gutschrift", "avoir",
     ),
     REFUNDED: ("refunded", "returned", "fully refunded", "restocked", "reversed"),
     CANCELLED: (
@@ -38,7 +47,7 @@ _LINES = {
     ),
     "quotations and drafts": (
         "quotation", "quotation sent", "quote", "sales quote", "estimate", "draft", "pro forma",
-        "proforma", "pro forma invoice", "proforma invoice", "checkout draft",
+        "proforma", "pro forma invoice", "proforma invoice", "checkout draft", "angebot", "devis",
     ),
     MOVED: (
         "goods in", "goods received", "goods receipt", "stock in", "stock received",
@@ -49,6 +58,8 @@ _LINES = {
     ),
     "fees": ("fee", "service fee", "fba inventory fee", "shipping services", "payout"),
 }  # fmt: skip
+# A document's number may start with one of these, but so may a store's.
+ODD_PREFIXES = ("cn", "crn", "cr", "cm", "rma", "ret", "quo", "qt")
 LINES = {word: kind for kind, words in _LINES.items() for word in words}
 
 _SINGLES = (
@@ -64,7 +75,9 @@ def plain(text: str) -> str:
     >>> plain("wc-On_Hold"), plain("DiscountPct %")
     ('on hold', 'discount pct %')
     """
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?=%)", " ", text[:200]).casefold().removeprefix("wc-")
+    parted = (
+        re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?=%)", " ", text[:200]).casefold().removeprefix("wc-")
+    )
     return " ".join(re.sub(r"[-_.,:/()\[\]?]", " ", parted).split())
 
 
@@ -87,21 +100,27 @@ NO_KIND = Hint(
     "payment type, payment method, tender, customer, price, product, stock status, tax, reason, "
     "note, notes, comment, name, description, channel, source, method, discount"
 )
-KIND = Hint("type, status, state, kind, stage, document, doc, transaction, event, entry")
-STATUS = Hint("status, state")
+KIND = Hint(
+    "type, status, state, kind, stage, document, doc, transaction, event, scenario, version"
+)
+STATUS = Hint("status, state, stage")
+SURE_KIND = Hint("status, stage")
+MEASURE = Hint("uom, unit of measure, selling unit, sales unit, unit type", "stock, base, weight")
+CURRENCY = Hint("currency, curr, ccy", "base, company, supplier, vendor, cost")
 DISCOUNT = Hint(
-    "discount, discounts, disc, markdown, % off, rebate",
+    "discount, discounts, disc, markdown, % off, rebate, reduction, coupon, voucher, "
+    "promotion amount, promo amount, rabatt, remise",
     "code, id, name, type, reason, price, after, before, net, tax, shipping, units, qty, week",
 )
 PERCENT = Hint("%, pct, percent, percentage, rate, share")
-MONEY = Hint("amount, value, total, line, lineitem, discounts, £, $, €")
+MONEY = Hint("amount, value, total, item, line, lineitem, discounts, £, $, €")
 OTHER_PRICE = Hint(
     "price, rate, asp, aur, paid",
     "discount, tax, vat, exchange, cost, supplier, purchase, ly, last, competitor",
 )
 NET = Hint("net, paid, discounted, after, actual, average, avg, asp, aur")
 GROSS = Hint("gross, before, list, full")
-PACK_SIZE = Hint("pack size, case size, pack qty, case qty, units per, qty per, pieces per")
+PACK_SIZE = Hint("pack size, case size, pack qty, case qty, units per, qty per, multiplier")
 PART = Hint(
     "size, colour, color, fit, length, variant, variation, sku, barcode, ean, channel, customer, "
     "client, till, register, cashier, staff, country, region, territory, warehouse, marketplace, "
@@ -110,12 +129,15 @@ PART = Hint(
 # Roles that would change the advice. A column of numbers that hints at one is asked about.
 DOUBTS = {
     "on_order": Hint(
-        "on order, incoming, inbound, due, outstanding, transit, po, purchase order, expected",
+        "on order, incoming, inbound, due, outstanding, transit, po, purchase order, "
+        "purchase orders, expected, to be received, not received, pipeline, commitment",
         f"date, no, number, id, amount, balance, sales, price, {_OF_MONEY}",
     ),
+    "conversion": PACK_SIZE._replace(but="transaction, order, customer, store, week, day"),
+    "sold_out": Hint("out of stock, oos, stockout, stockouts"),
     "stock": Hint(
-        "stock, inventory, on hand, soh, available",
+        "stock, inventory, on hand, soh, available, closing",
         "opening, beginning, starting, bop, start, code, id, cover, weeks, days, turn, %, min, "
-        f"max, safety, average, avg, ly, last, order, incoming, {_OF_MONEY}",
+        f"max, safety, average, avg, ly, last, order, incoming, out, {_OF_MONEY}",
     ),
 }

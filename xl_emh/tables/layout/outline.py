@@ -17,6 +17,8 @@ def filled_down(table: Table, name: str, keep: Flags, headings: Flags, findings:
     column, rows = table.columns[name], np.arange(len(table))
     ditto = keep & column.where(lambda text: text.casefold() in _DITTO)
     blank = keep & ~column.filled()
+    if not (ditto | blank).any():
+        return table
     tops = column.filled() & ~ditto & (keep | headings)
     codes = column.codes[tops]
     each_once = len(np.unique(codes)) == len(codes)

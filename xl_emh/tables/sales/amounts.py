@@ -17,7 +17,9 @@ from xl_emh.tables.values.fitting import numbers_in
 from xl_emh.tables.values.numerals import CURRENCY, currency_of, numeral
 
 _ROUNDING = 0.02  # a price that differs by less than this share is the same
+_MOST = 0.8  # of the rows must bear an identity out
 _NET_OF_TAX = 0.7  # the least share of a price that is left without its tax
+_PACKS = re.compile(f"(?:{'|'.join(words.PACKS)})(?:e?s)?")
 _DISCOUNTS = ("discount_share", "discount_amount", "discount_each")
 
 
@@ -28,7 +30,7 @@ def at_price_paid(ledger: Ledger, reading: Reading) -> Ledger:
         return ledger
     own = [table.columns[name] for name in _DISCOUNTS if name in table.columns]
     hinted = [each for each in table.others if words.DISCOUNT.given_by(each.match.text)]
-    column = next((each for each in own + hinted if set(each.rough()) - {0, 1}), None)
+    column = next((each for each in own + hinted if not np.isin(each.rough(), (0, 1)).all()), None)
     marked = None
     if column:
         reading.roles[column.match.text] = "discount"
@@ -61,37 +63,34 @@ def _prices_paid(ledger: Ledger, reading: Reading) -> Iterator[tuple[Column, Arr
     if takings and not table.columns["price"].match.derived and takings.filled()[sold].all():
         yield takings, takings.rough() / np.where(sold, ledger.units, np.nan)
     for column in table.others:
-        if words.OTHER_PRICE.given_by(column.match.text) and column.filled()[sold].all():
-            yield column, np.where(sold, column.rough(), np.nan)
+        if words.OTHER_PRICE.given_by(column.match.text) and (paid := column.rough()).any():
+            yield column, np.where(paid > 0, paid, ledger.price)
 
 
 def _shortfall(ledger: Ledger, paid: Array, marked: Flags | None) -> Array | None:
-    """The share by which `paid` is under the price, if elsewhere it is the price but for tax."""
-    ratio = paid / np.where(ledger.price > 0, ledger.price, np.nan)
-    known = np.isfinite(ratio)
+    """The share by which `paid` is under the price, if elsewhere it is the price but for tax.
+
+    Where a column has `marked` the discounts, those rows must be the ones that fall short.
+    """
+    known = np.isfinite(paid) & (ledger.price > 0)
     if not known.any():
         return None
+    ratio = paid[known] / ledger.price[known]
     if marked is None:
-        full = most_by(ledger.product, ratio)
-        is_price = ((full > _NET_OF_TAX) & (full < 1 + _ROUNDING))[known]
-        full = np.where(full > _NET_OF_TAX, full, max(np.nanmax(full), _NET_OF_TAX))
+        full = most_by(ledger.product[known], ratio)
+        full = np.where(full > _NET_OF_TAX, full, max(full.max(), _NET_OF_TAX))
+        short = 1 - ratio / full >= _ROUNDING
+        holds = (full < 1 + _ROUNDING).mean() >= _MOST and 0 < short.mean() <= _MOST
     else:
-        plain_rows = ratio[known & ~marked]
-        full = np.full(
-            len(ratio), max(np.median(plain_rows) if len(plain_rows) else 1, _NET_OF_TAX)
+        short = marked[known]
+        full = max(np.median(ratio[~short]) if not short.all() else 1, _NET_OF_TAX)
+        agrees = np.where(
+            short, ratio / full < 1 - _ROUNDING / 4, abs(ratio / full - 1) < _ROUNDING
         )
-        is_price = np.append(abs(plain_rows / full[0] - 1) < _ROUNDING, True)
-    share = 1 - ratio / full
-    level = abs(share[known]) < _ROUNDING
-    is_lower = share[known & marked] >= _ROUNDING / 4 if marked is not None else ~level
-    if marked is None:
-        holds = is_price.mean() >= 0.8 and level.mean() >= 0.2 and is_lower.any()
-    else:
-        holds = is_price.mean() >= 0.8 and 2 * is_lower.sum() > len(is_lower)
-    if not holds or (share[known] > 1).any():
-        return None
-    counts = known & (share >= _ROUNDING if marked is None else marked & (share > 0))
-    return np.where(counts, share, 0.0)
+        holds = all(agrees[rows].sum() >= _MOST * rows.sum() for rows in (short, ~short))
+    share = np.zeros(len(paid))
+    share[known] = np.maximum(1 - ratio / full, 0) * short
+    return share if holds and share.any() and (ratio >= 0).all() else None
 
 
 def _is_net(ledger: Ledger, price: Column, marked: Flags) -> bool:
@@ -127,7 +126,7 @@ def _share_off(ledger: Ledger, reading: Reading, column: Column, is_net: bool) -
 def in_single_units(ledger: Ledger, reading: Reading) -> Ledger:
     """A line may count boxes where the next counts what is in them."""
     table = reading.table
-    measure = reading.column("measure", _is_measure)
+    measure = reading.column("measure", words.MEASURE, _is_measure)
     base, conversion = table.columns.get("base_units"), table.columns.get("conversion")
     if conversion:
         factor = conversion.rough()
@@ -147,7 +146,7 @@ def in_single_units(ledger: Ledger, reading: Reading) -> Ledger:
 
 def _is_measure(text: str) -> bool:
     name = re.sub(r"\bof\b|\bx\b|[\d ]", "", plain(text))
-    return name in words.PACKS or (name in words.MEASURES and name == plain(text) != "no")
+    return bool(_PACKS.fullmatch(name)) or (plain(text) in words.MEASURES and name != "no")
 
 
 def _units_in_each(reading: Reading, measure: Column) -> Array:
@@ -175,7 +174,7 @@ def in_one_currency(ledger: Ledger, reading: Reading) -> Ledger:
     table = reading.table
     if (price := table.columns.get("price")) is None:
         return ledger
-    column = reading.column("currency", re.compile(CURRENCY).fullmatch)
+    column = reading.column("currency", words.CURRENCY, re.compile(CURRENCY).fullmatch)
     if column is None or (table.is_attribute(column) and not table.stamps):  # the supplier's
         shown = table.columns.get("takings", price) if price.match.derived else price
         signs = [typed.currency if (typed := numeral(text)) else "" for text in shown.tidy]

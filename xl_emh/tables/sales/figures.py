@@ -59,7 +59,7 @@ def as_typed(table: Table, findings: Findings, needs_price: bool, by_size: bool)
         sold=np.maximum(units, 0),
         returns=unknown,
         customers=_customers(table, given.get("customers", unknown), (when, store), findings),
-        sold_out=_flags(table, "sold_out", findings),
+        sold_out=_flags(table, "sold_out", findings) | _ran_out(table),
         promotion=_flags(table, "promotion", findings),
         stock=stock,
         on_order=given.get("on_order", unknown),
@@ -142,8 +142,8 @@ def _flags(table: Table, name: str, findings: Findings) -> Flags:
             return False
         if cells.normal_name(text[:40]) in (cells.normal_name(name), "promo", "oos"):
             return True
-        if name == "promotion" and (typed := numeral(text)):
-            return bool(typed.value("."))  # its discount
+        if typed := numeral(text):
+            return bool(typed.value("."))  # the discount, or the days out of stock
         return cells.yes_or_no(text)
 
     findings.fault_each(
@@ -151,6 +151,11 @@ def _flags(table: Table, name: str, findings: Findings) -> Flags:
         lambda at: f"{table.at(name, at)} {cells.unreadable(column.text(at), 'Type yes or no.')}",
     )
     return column.where(answer)
+
+
+def _ran_out(table: Table) -> Flags | bool:
+    column = table.columns.get("in_stock")
+    return column.where(lambda text: cells.yes_or_no(text) is False) if column else False
 
 
 def with_returns(ledger: Ledger, reading: Reading, marked: Flags) -> Ledger:

@@ -23,7 +23,7 @@ def kinds_of_line(reading: Reading) -> dict[str, Flags]:
     """The rows of each kind but sales. A row that is left out is so for its first reason only."""
     kinds: dict[str, Flags] = {}
     free = np.ones(len(reading.table), bool)
-    marks = [*_by_words(reading), *_by_figures(reading)]
+    marks = [*_by_words(reading), *_by_numbering(reading), *_by_figures(reading)]
     for kind, rows in sorted(marks, key=lambda each: each[0] == RETURN):
         if kind != SALE and (rows := rows & free).any():
             kinds[kind] = kinds.get(kind, rows) | rows
@@ -86,15 +86,31 @@ def _kinds(reading: Reading, column: Column) -> dict[str, str]:
 
 def _tells_kinds(reading: Reading, column: Column, known: dict[str, str], count: int) -> bool:
     table, header = reading.table, column.match.text
-    is_headed = column.match.field.name != "ignore"
-    if not ((is_headed and count > 1) or known) or (
-        words.NO_KIND.given_by(header) and not is_headed
-    ):
+    has_role = column.match.field.name != "ignore"
+    is_headed = has_role or words.SURE_KIND.given_by(header)
+    if words.NO_KIND.given_by(header) and not has_role:
+        return False
+    if not known and not (is_headed and count > 1):
         return False
     if table.is_attribute(column) and not column.match.told and not (table.stamps and known):
         return False
     is_mostly_known = 2 * len(known) >= count and set(known.values()) != {SALE}
     return is_headed or is_mostly_known or words.KIND.given_by(header)
+
+
+def _by_numbering(reading: Reading) -> Marks:
+    """Credit notes and quotations may show only in their numbers, such as CN0042."""
+    receipt, units = reading.table.columns.get("receipt"), reading.table.columns["units"]
+    if receipt is None or "kind of line" in reading.roles.values():
+        return
+    starts = [text[:4].casefold().rstrip("0123456789-/ ") for text in receipt.tidy]
+    for prefix in sorted(set(starts).intersection(words.ODD_PREFIXES)):
+        rows = (np.array(starts) == prefix)[receipt.codes]
+        if (answer := plain(reading.meanings.get(prefix, ""))) in _ANSWERS:
+            yield _ANSWERS[answer], rows
+        elif not rows.all() and (units.rough()[rows] > 0).all():
+            doubt = "at the start of some numbers, so those rows may not be sales"
+            reading.ask(receipt, [prefix.upper()], doubt, "return", "or put sale or skip there")
 
 
 def _by_figures(reading: Reading) -> Marks:

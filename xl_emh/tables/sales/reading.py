@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from xl_emh.tables.exports.words import plain
+from xl_emh.tables.exports.words import Hint, plain
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.layout.outline import filled_within
 from xl_emh.tables.layout.table import Column, Table
 from xl_emh.tables.statement import how_to_tell, quoted
+from xl_emh.tables.values.numerals import numeral
 from xl_emh.wording import shortened
 
 _MOST_WORDS = 40
@@ -40,10 +41,13 @@ class Reading:
         others = [each for each in self.table.others if len(each.raw) <= _MOST_WORDS]
         return [of_order(self.table, each) for each in own + others if each.example]
 
-    def column(self, name: str, is_one: Callable[[str], Any]) -> Column | None:
-        """The column with a role: by its header, or else because its every word `is_one`."""
+    def column(self, name: str, hint: Hint, is_one: Callable[[str], Any]) -> Column | None:
+        """The column of words with a role: by its header, or because its every word `is_one`."""
         for column in self.worded(name):
-            if column.match.field.name == name or all(map(is_one, filter(None, column.tidy))):
+            is_headed = column.match.field.name == name or hint.given_by(column.match.text)
+            if (is_headed or all(map(is_one, filter(None, column.tidy)))) and not numeral(
+                column.example
+            ):
                 return column
         return None
 

@@ -17,6 +17,7 @@ from xl_emh.tables.values.labels import check_labels
 
 _PARTS = ("year", "month", "week", "day")
 _WEEKS_IN_A_MONTH = 6
+_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[ T]\d")
 _YEAR = re.compile(r"(?i)20[1-4]\d|fy ?(?:20)?\d\d")
 
 
@@ -34,7 +35,7 @@ def _days(column: Column) -> Column:
         if isinstance(cell, datetime):
             return cell.date()
         if isinstance(cell, str) and ":" in cell:
-            return without_time(cell)
+            return cell[:10] if _ISO_TIME.match(cell) else without_time(cell)
         return str(cell)[:5] if re.fullmatch(r"[3-6]\d{4}\.\d+", str(cell)) else cell
 
     days = Column.of(column.match, column.position, list(map(day, column.raw)))
