@@ -214,3 +214,8 @@ def test_a_product_that_went_on_sale_early_is_topped_up():
     plan = xl_emh.solve(LINE.assign(first_week=[1, 7]), stores=STORES, season_length=10)
     weeks = pd.concat(snapshot(("Leeds", 50, 0), ("DC", 0, 80), Week=week) for week in (1, 2))
     assert sent(xl_emh.allocate(plan, actuals=weeks), "tee")["Leeds"] > 0
+
+
+def test_an_unlisted_shop_is_not_taken_for_the_warehouse_by_its_name(plan):
+    now = snapshot(("Leeds", 500, 0), ("Washington DC", 400, 100))
+    assert not any(sent(xl_emh.allocate(plan, actuals=now), "tee").values())

@@ -1,13 +1,13 @@
 """EMH_ALLOCATE: what each store is sent."""
 
-import hashlib
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from xl_emh.formulas.arguments import filled_cells
 from xl_emh.formulas.declaration import TABLES, Argument, Formula
 from xl_emh.formulas.plan import product_table
-from xl_emh.formulas.solved import optional_table, plan_of
+from xl_emh.formulas.solved import Ranges, plan_of
 from xl_emh.planning.plan import Plan
 from xl_emh.stores.allocation import ALLOCATION_FIGURES, Allocation, allocation_of
 from xl_emh.stores.overview import overview
@@ -16,20 +16,20 @@ from xl_emh.tables.values import cells
 # This never changes: one more column would shift or block a spill in a saved workbook.
 DEFAULT_ALLOCATION = "product, store, size, send"
 
+
 # A page asks for the sentences and the grid in two cells.
-_latest: dict[tuple[Plan, bytes], Allocation] = {}
+@lru_cache(maxsize=1)
+def _allocation(plan: Plan, ranges: Ranges) -> Allocation:
+    history, actuals, sizes = (
+        grid if grid and len(grid.filled_rows()) > 1 else None for grid in ranges.grids
+    )
+    return allocation_of(plan, None, history, actuals, sizes)
 
 
 def _allocate(*arguments: Any) -> Sequence[Sequence[Any]]:
     *tables, history, actuals, columns, sizes = arguments
     plan, asked = plan_of(*tables), filled_cells(columns)
-    grids = [optional_table(each) for each in (history, actuals, sizes)]
-    grids = [grid if grid and len(grid.filled_rows()) > 1 else None for grid in grids]
-    key = plan, hashlib.sha256(repr(grids).encode(errors="backslashreplace")).digest()
-    if (allocation := _latest.get(key)) is None:
-        allocation = allocation_of(plan, None, *grids)
-        _latest.clear()
-        _latest[key] = allocation
+    allocation = _allocation(plan, Ranges.of(history, actuals, sizes))
     words = [cells.text(cell).casefold() for cell in asked]
     if words == ["summary"]:
         return [[sentence] for sentence in (allocation.verdict, *allocation.notes)]

@@ -31,7 +31,10 @@ FORMULAS = [
         "The first orders by supplier: a row for each product and size, in whole packs.",
         (
             *TABLES,
-            Argument("sizes", "The Sizes table, with its header row. Skip it to split no order."),
+            Argument(
+                "sizes",
+                "Size curves or sales by size, with a header row. Skip it to split no order.",
+            ),
             Argument("supplier", "One supplier. Skip it for all."),
             Argument(
                 "columns",

@@ -49,6 +49,8 @@ class Counts:
         findings.raise_faults()
         product = self._matched(sales.products, inputs.products, "product", "Products")
         called_so = np.array([bool(_WAREHOUSE.search(name)) for name in sales.stores])
+        # Washington DC is a shop, and its sales show it.
+        called_so &= totals(sales.store, sales.units, len(sales.stores)) == 0
         store = places(sales.stores, stores.names)
         if not called_so.all():
             self._matched(sales.stores, stores.names, "store", "Stores")
@@ -57,6 +59,11 @@ class Counts:
         central = np.where(store < 0, called_so, stores.warehouse[store])
         self.in_warehouse = central[sales.store]
         self.warehouse_counted = bool(np.isfinite(sales.stock[self.in_warehouse]).any())
+        if (unmarked := called_so & ~central).any():
+            findings.warn(
+                f"{named(sales.stores, unmarked)} is treated as a shop. If it holds the stock to "
+                "be sent, type Yes under Warehouse on Stores."
+            )
         if (unlisted := (store < 0) & ~central).any():
             findings.warn(
                 f"Nothing is sent to {named(sales.stores, unlisted)}, which Stores does not list. "
