@@ -6,6 +6,7 @@ import pytest
 
 import xl_emh
 from tests.fitting.ranges import Shop
+from xl_emh.errors import InputError
 
 
 def years(seed=100, **shop):
@@ -144,6 +145,18 @@ def test_a_steady_seller_that_stops_dead_sold_out_unless_its_stock_says_otherwis
     assert "after a sell-out" in " ".join(result.warnings)
     in_stock = fitted(known, known.history.assign(**{"Closing stock": 50}))
     assert in_stock.products.units.sum() < 0.92 * known.last_base
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"markdowns": "30% 50%"}, 'needs "Weeks of sale" too'),
+        ({"weeks": {"week": [22], "discount": [0.3]}}, "in week 22, but the season has 20"),
+    ],
+)
+def test_a_sale_that_cannot_be_planned_gets_a_remedy(given, message):
+    with pytest.raises(InputError, match=message):
+        fitted(years(), **given)
 
 
 def test_a_short_history_says_so():

@@ -199,7 +199,8 @@ def _kept_settings(given: Inputs, brief: Brief, learned: Learned, weeks: Weeks) 
     """Hers, but for those that only steer a fit, and with what a plan from it needs."""
     kept = {n: v for n, v in given.settings.items() if SETTINGS[n].use not in ("fit", "read")}
     repeats = np.isfinite(given.numbers["repeat_weeks"]).any()
-    if not brief.offer.window.all() or repeats or weeks.discounts.any():
+    dated = repeats or weeks.discounts.any() or given.setting("sale_weeks")
+    if dated or not brief.offer.window.all():
         kept["season_length"] = brief.offer.periods
     if "pricing" in kept and learned.evidence.price.verdict is Verdict.CONTRADICTS:
         kept["pricing"] = "fixed"

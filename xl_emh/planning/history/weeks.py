@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from xl_emh.errors import InputError
 from xl_emh.fitting.history import Learned
 from xl_emh.fitting.phasing import same_season
 from xl_emh.model.lift import lift_at
@@ -50,8 +51,13 @@ def weeks_of(planned: Range, learned: Learned, repeat_promotions: bool) -> Weeks
     row = np.full(len(inputs.nests), -1)
     row[inputs.nest] = planned.group
     discounts, is_last_years = np.zeros((len(row), length)), False
-    if inputs.discounts is not None:
-        discounts[:, : inputs.discounts.shape[1]] = inputs.discounts[:, :length]
+    if (hers := inputs.promotions) is not None:
+        if hers[:, length:].any():
+            raise InputError(
+                f"Weeks has a discount in week {np.flatnonzero(hers.any(axis=0))[-1] + 1}, but the "
+                f"season has {length} weeks at full price. Type your sale in Settings instead."
+            )
+        discounts[:, : hers.shape[1]] = hers[:, :length]
     elif repeat_promotions and learned.promotions is not None:
         discounts = learned.promotions.discount[row]
         is_last_years = bool(discounts.any())
