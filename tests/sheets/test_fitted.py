@@ -22,35 +22,36 @@ def test_fitted_inputs_read_back_to_the_plan_that_they_show(fitted, tmp_path):
     nests = pd.DataFrame({"nest": [products["nest"][0]], "max_options": [2]})
     settings = fitted.settings | {"price_endings": (0.49, 0.99), "switch_when_sold_out": True}
     warnings = ["=Prices hardly move."]
-    given = replace(fitted, products=products, nests=nests, settings=settings, warnings=warnings)
+    beside = {
+        "limits": pd.DataFrame({"measure": ["options"], "max": [3]}),
+        "weeks": pd.DataFrame({"week": [1, 2], "share": [0.25, 0.75], "discount": [0, 0.2]}),
+    }
+    given = replace(
+        fitted,
+        products=products,
+        nests=nests,
+        settings=settings,
+        warnings=warnings,
+        comparison=fitted.comparison.assign(your_units=123456.0),
+        **beside,
+    )
     write_fitted(given, tmp_path / "inputs.xlsx")
 
-    expected = xl_emh.solve(products, None, nests, **settings)
+    expected = xl_emh.solve(products, None, nests, **beside, **settings)
     plan, saved = xl_emh.solve(tmp_path / "inputs.xlsx"), Saved(tmp_path / "inputs.xlsx")
     shown = by_header(saved.named("PlanLines"))
     assert shown["Product"] == list(plan.lines["product"]) == ids
     assert shown["Order"] == list(plan.lines["order"]) == list(expected.lines["order"])
     assert plan.summary["profit"] == pytest.approx(expected.summary["profit"])
+    assert plan.summary["options"] == 3
+    assert plan.case.inputs.weeks[0] == pytest.approx([0.25, 0.75])
+    assert plan.case.inputs.discounts[0] == pytest.approx([0, 0.2])
+    assert "123456" in saved.text("Fit")
+    assert "Its own sales" in saved.text("Fit")
     assert warnings[0] in saved.text("Fit")
     assert all(meaning in saved.text("Fit") for meaning in fitted.report["meaning"])
     assert not [cell for sheet, cell in saved.formulas if sheet == "Fit"]
     assert [cell for sheet, cell in saved.formulas if sheet == "Products"] == ["A3"]
-
-
-def test_her_own_units_limits_and_weeks_survive_a_fit(fitted, tmp_path):
-    products = fitted.products.assign(cost=fitted.products["price"] * 0.4)
-    given = replace(
-        fitted,
-        products=products,
-        comparison=fitted.comparison.assign(your_units=123456.0),
-        limits=pd.DataFrame({"measure": ["options"], "max": [3]}),
-        weeks=pd.DataFrame({"week": [1, 2], "share": [0.25, 0.75]}),
-    )
-    write_fitted(given, tmp_path / "inputs.xlsx")
-    plan = xl_emh.solve(tmp_path / "inputs.xlsx")
-    assert plan.summary["options"] == 3
-    assert plan.case.inputs.weeks[0] == pytest.approx([0.25, 0.75])
-    assert "123456" in Saved(tmp_path / "inputs.xlsx").text("Fit")
 
 
 def test_without_costs_the_workbook_is_written_and_asks_for_them(fitted, tmp_path):

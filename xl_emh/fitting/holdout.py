@@ -52,7 +52,12 @@ def holdout(
 def _forecast(fit: Estimate, future: Panel) -> Array:
     appeal, pull = in_every_store(fit.panel, fit.parameters)
     cell_appeal = appeal[future.cell_store, future.cell_product]
-    return choices_given(future, fit.parameters.slopes, cell_appeal, pull.ravel()).of_market
+    shares = choices_given(future, fit.parameters.slopes, cell_appeal, pull.ravel()).of_market
+    # Each nest stays where its own course had brought it.
+    seasons = fit.nest_seasons
+    return (
+        shares * (seasons.product * seasons.nest[future.catalogue.nest, -1])[future.sales.product]
+    )
 
 
 def _means(past: Panel, future: Panel) -> Array:

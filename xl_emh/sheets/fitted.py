@@ -23,7 +23,7 @@ _TITLE = "A buy from your sales history"
 _STEPS = {
     "Fit": "Read what the history showed, and what it could not.",
     "Products": "Check each product's units and cost. Overrule what you know better.",
-    "Settings": "Type your budget, your sales tax and your sale.",
+    "Settings": "Type your budget, your sales tax and your markdowns.",
     "Plan": "Read the buy. It follows every edit.",
 }
 _HEADER = {"Figure": 230, "Value": 80, "95% from": 80, "to": 80, "Source": 130, "Meaning": 440}

@@ -5,7 +5,7 @@ from xl_emh.sheets import style
 from xl_emh.sheets.entries import Entry, Tables
 from xl_emh.sheets.layout import BODY_ROW, Column, Layout, widths
 from xl_emh.sheets.page import Answer, Area, Computed, Page, Panel
-from xl_emh.sheets.phrases import blank, either, joined
+from xl_emh.sheets.phrases import LINE_BREAK, blank, either, joined, sentence
 from xl_emh.sheets.sales import is_filled, sales_table, write_sales
 from xl_emh.sheets.source import Argument, Source, call
 from xl_emh.tables.schema.columns import FITTED
@@ -25,8 +25,7 @@ FITTED_COLUMNS = [
     Column("note", "What it rests on", "text", 440),
 ]
 _REPEAT = Computed("LastPromotions", "Yes")
-# For each part: the sentences that it has room for, and the rows in which they are shown.
-_SAID = {"summary": (12, 6), "warnings": (24, 6), "read": (16, 5)}
+_SENTENCES, _FOUND_ROWS, _READ_ROWS = 24, 12, 4
 _EMPTY = (
     "This page is optional. Paste last season's weekly sales on the right, and every product gets "
     "a forecast here, new ones too. The plan takes it wherever you leave the units blank."
@@ -39,14 +38,14 @@ def history_table(tables: Tables) -> Entry:
     return sales_table("History", tables, _HEADINGS).at(SHEET, len(FITTED_COLUMNS) + 2)
 
 
-def has_sales(history: Entry) -> Computed:
+def _has_sales(history: Entry) -> Computed:
     return Computed(f"COUNTA({history.reference})>COLUMNS({history.reference})", bool(history.rows))
 
 
 def fitted_range(page: Page, source: Source, history: Entry, rows: int) -> Area:
     """The formulas' second range. It is blank while the plan needs nothing from the history."""
     part = Computed(f'IF(PlanOn="{_FITTED}","plan","gaps")', "gaps")
-    answer = call("NL_FIT", *_arguments(source, history, part), when=has_sales(history))
+    answer = call("NL_FIT", *_arguments(source, history, part), when=_has_sales(history))
     page.sheet.hide()
     height = max(rows, 1 + MOST_WEEK_ROWS)
     area = page.answer(0, 0, answer, height, [style.BODY] * PLAN_WIDTH)
@@ -65,20 +64,21 @@ def write_history(layout: Layout) -> None:
     def part(name: str) -> Answer:
         return call("NL_FIT", *_arguments(layout.source, history, name), when=filled)
 
-    row = BODY_ROW + 3
-    for name, title in (("summary", ""), ("warnings", "To check"), ("read", "What was read")):
-        room, rows = _SAID[name]
-        area = layout.workings.answer(f"Fit: {name}", part(name), room + 1, 1)
-        bullet, between = ("• ", "\n") if name == "warnings" else ("", " ")
+    def said(name: str, bullet: str, between: str) -> Computed:
+        area = layout.workings.answer(f"Fit: {name}", part(name), 1 + _SENTENCES, 1)
         lines = layout.workings.tidied(area, area.height)[1:]
-        text = layout.workings.cell("Joined", joined(lines, bullet, between))
-        if title:
-            layout.heading(panel, row, either(blank(text), "", title))
-            row += 1
-        look = style.MUTED if name == "read" else style.BODY
-        shown = either(filled, text, "" if title else _EMPTY)
-        layout.prose(panel, row, shown, rows, look | style.TOP)
-        row += rows
+        return layout.workings.cell("Joined", joined(lines, bullet, between))
+
+    warnings = said("warnings", "• ", "\n")
+    to_check = either(blank(warnings), "", sentence(LINE_BREAK, "To check:", LINE_BREAK, warnings))
+    found = either(filled, sentence(said("summary", "", "\n"), to_check), _EMPTY)
+    row = BODY_ROW + 3
+    layout.prose(panel, row, found, _FOUND_ROWS, style.BODY | style.TOP)
+    row += _FOUND_ROWS
+    read = said("read", "", " ")
+    read = either(blank(read), "", sentence("What was read. ", read))
+    layout.prose(panel, row, read, _READ_ROWS, style.MUTED | style.TOP)
+    row += _READ_ROWS
     caption = either(filled, _CAPTION, "")
     area = layout.table(
         panel, row, caption, part("units"), FITTED_COLUMNS, layout.rows, planned=False

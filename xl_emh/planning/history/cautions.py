@@ -65,7 +65,7 @@ def _about_new_products(past: History, planned: Range) -> Iterator[str]:
         yield (
             "No listed product is in the history, whose codes look like "
             f'"{shortened(past.products[0])}", so all are taken as new. If some continue, use the '
-            "same codes in both tables."
+            f"same codes in both tables.{past.id_hint(products)}"
         )
     else:
         unlisted = np.setdiff1d(np.arange(len(past.products)), sources.own)

@@ -78,7 +78,7 @@ def join(history: History, inputs: Inputs, hers_win: bool = False) -> Range:
     source = np.where(found.new, _middling(history_nest, sold)[group], twin)
     source[found.kept] = -1
     if (source < 0).all():
-        findings.stop(_nothing_to_fit(history, found))
+        findings.stop(_nothing_to_fit(history, found) + history.id_hint(inputs.products))
     cost = _filled(inputs.numbers["cost"], _latest_costs(history, usual), own)
     inputs = _with_nests(inputs, names)
     inputs = replace(inputs, numbers={**inputs.numbers, "price": price, "cost": cost})
