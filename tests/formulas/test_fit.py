@@ -1,9 +1,11 @@
+import numpy as np
 import pytest
 
 import xl_emh
 from tests.fitting.ranges import Shop
 from tests.histories import World
 from xl_emh.formulas import call
+from xl_emh.planning.build import build
 from xl_emh.tables.read import read_inputs
 
 TABLE = World(stores=2).history(0).table()
@@ -93,6 +95,13 @@ def test_gaps_leave_her_units_and_weeks_alone_where_the_whole_plan_replaces_them
     assert gaps.weeks is gaps.discounts is None
     assert ((whole.numbers["units"] == 500) == YEARS.new).all()
     assert whole.discounts.any()
+
+
+def test_a_product_that_has_gone_needs_no_units():
+    gone = np.arange(len(YEARS.listed)) == 0
+    inputs = second_range("gaps", YEARS.listed.assign(carry=np.where(gone, "never", "")))
+    assert ((inputs.numbers["units"] > 0) == ~gone).all()
+    assert build(inputs).calibration
 
 
 def test_a_faulty_history_does_not_stop_a_plan_that_needs_nothing_from_it():

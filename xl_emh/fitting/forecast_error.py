@@ -12,6 +12,7 @@ from scipy.optimize import isotonic_regression
 
 from xl_emh.fitting.estimate import Estimate
 from xl_emh.fitting.panel import ratio
+from xl_emh.fitting.phasing import same_season
 from xl_emh.fitting.season import Offer
 from xl_emh.model.line import Array, Index
 
@@ -39,7 +40,7 @@ def forecast_error(
     """`from_slopes` is the relative variance that the errors of the slopes give the `units`."""
     panel, source = fit.panel, offer.source
     # Added over stores, so that a shock that hits a product everywhere does not cancel.
-    mean, sold, doubt = map(panel.by_product_and_period, _at_full_price(fit))
+    mean, sold, doubt = map(panel.by_product_and_period, _at_full_price(fit, offer.periods))
     level, on_offer = mean.sum(axis=1), mean > 1e-6
     seen = np.maximum(on_offer.sum(axis=1), 1)
     usual, dispersion, slope = _dispersion(mean, sold, doubt, seen)
@@ -69,13 +70,15 @@ def forecast_error(
     return ForecastError(np.minimum(season, MOST_ERROR), float(extra**0.5))
 
 
-def _at_full_price(fit: Estimate) -> tuple[Array, Array, Array]:
+def _at_full_price(fit: Estimate, weeks: int) -> tuple[Array, Array, Array]:
     """Each row's mean, demand and doubt. A promoted row is 0, if its product has enough others."""
     panel = fit.panel
     plain = ~panel.promoted
     plain |= (panel.by_product(plain.astype(float)) < _FEWEST_ROWS)[panel.sales.product]
-    # A coat that sells in November, as coats do, has neither scattered nor drifted.
-    mean, units = fit.mean * fit.nest_seasons.by_row(panel) * plain, fit.demand.units * plain
+    mean, units = fit.mean * plain, fit.demand.units * plain
+    if same_season(panel.periods, weeks):
+        # A coat that sells in November, as the forecast says that coats do, has not drifted.
+        mean *= fit.nest_seasons.by_row(panel)
     mean *= ratio(panel.by_market(units), panel.by_market(mean))[panel.market]
     return mean, units, fit.demand.doubt * plain
 

@@ -17,8 +17,8 @@ _LASTING = 4  # periods, from which a cut that never ends is a new price
 # Scattered cuts are promotions, and not the wandering of prices, where they outnumber rises by
 # twice the rises, held between these shares of the rows.
 _BEYOND_RISES = (0.04, 0.1)
-# A shop promotes more often than not where this share of its products are mostly this far down.
-_MOSTLY_CUT, _CUT_FROM_TICKET = 0.25, 0.86
+# A shop promotes often where this share of its rows are this far below their product's dear ones.
+_OFTEN_CUT, _CUT_FROM_TICKET = 0.2, 0.86
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class Catalogue:
 def usual_prices(sales: Sales, products: int) -> Array:
     """Each product's middle price outside promotions, or within them if it had no other.
 
-    In a shop that promotes more often than not, it is that of the dearest rows, short of the top.
+    In a shop that promotes often, a product that was mostly cut takes that of its dear rows.
     """
     regular = ~sales.promotion
     never_regular = np.bincount(sales.product[regular], minlength=products) == 0
@@ -63,7 +63,8 @@ def usual_prices(sales: Sales, products: int) -> Array:
     middle = price[order[start + count // 2]]
     high = price[order[start + np.maximum(count - 2 - count // 10, count // 2)]]
     mostly_cut = middle <= _CUT_FROM_TICKET * high
-    return np.where(mostly_cut & (mostly_cut.mean() >= _MOSTLY_CUT), high, middle)
+    promotes = np.mean(price <= _CUT_FROM_TICKET * high[product]) >= _OFTEN_CUT
+    return np.where(mostly_cut & promotes, high, middle)
 
 
 class Panel:

@@ -50,7 +50,7 @@ def _plan(fit: Fit) -> Rows:
 
 def _gaps(fit: Fit) -> Rows:
     """Where most units are hers, they may hold her promotions already, so the weeks stay hers."""
-    counts = fit.comparison.count()
+    counts = (fit.comparison[["fitted_units", "your_units"]] > 0).sum()
     mostly_fitted = counts["fitted_units"] > counts["your_units"]
     return PARTS["plan" if mostly_fitted else "fitted"](fit)
 

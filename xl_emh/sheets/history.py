@@ -89,7 +89,7 @@ def write_history(layout: Layout) -> None:
 def _write_choices(layout: Layout, panel: Panel) -> None:
     hints = (
         f"{_MINE}: yours where you typed them, and the forecast where you did not.",
-        "Any that you mark in Weeks, on the Limits tab, take their place.",
+        "Only where most units are fitted. Any that you mark in Weeks, on Limits, replace them.",
     )
     layout.choice(panel, BODY_ROW, "PlanOn", "Plan on", _MINE, [_MINE, _FITTED], indent=2)
     question = "Repeat last year's promotions?"

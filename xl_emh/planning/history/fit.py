@@ -131,12 +131,12 @@ def fit(
 
 
 def has_gaps(products: Any, settings: Any, **tables: Any) -> bool:
-    """Whether a product that may be carried has no units. A list that cannot be read has none."""
+    """Whether a product has no units. A list that cannot be read has none."""
     try:
         given = read_inputs(products, settings=settings, for_fit=True, **tables)
     except InputError:
         return False
-    return bool((np.isnan(given.numbers["units"]) & ~given.never).any())
+    return bool(np.isnan(given.numbers["units"]).any())
 
 
 def _brief(past: History, planned: Range, traits: Traits) -> Brief:

@@ -138,7 +138,7 @@ def comparison(
 ) -> pd.DataFrame:
     """A row for each product. The fitted figures are blank for one that keeps her own units."""
     hers, kept = planned.inputs.numbers["units"], planned.sources.kept
-    units = np.where(kept, np.nan, fitted.numbers["units"])
+    units = np.where(kept & np.isfinite(hers), np.nan, fitted.numbers["units"])
     return pd.DataFrame(
         {
             "product": fitted.products,
