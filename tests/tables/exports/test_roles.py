@@ -202,6 +202,19 @@ def test_a_discount_that_could_be_money_or_a_percentage_is_asked_about():
     assert read.discount.max() == pytest.approx(4 / 15)
 
 
+def test_takings_with_thousands_points_or_an_error_are_no_discount():
+    rows = [[*row, f"{row[3] * row[5]:,}".replace(",", ".")] for row in SALES]
+    assert_is_the_sales(read_history([[*WEEKLY, "Net sales"], *rows]))
+    rows[3][-1] = "#N/A"
+    assert_is_the_sales(read_history([[*WEEKLY, "Net sales"], *rows]))
+
+
+def test_an_error_among_the_discounts_is_no_blank():
+    rows = [[*WEEKLY, "Disc %"], *discounted(DISCOUNTS["Disc %"])]
+    rows[2][-1] = "#REF!"
+    assert "row 3 (TS2): Disc % is the error #REF!" in question(rows)
+
+
 def test_an_orders_discount_is_shared_among_its_lines():
     day = FIRST_MONDAY
     rows = [[day, "a", "x", 30, 9, 1, 1, 10], [day, "b", "x", 10, 3, 2, 1, _]]

@@ -2,6 +2,7 @@
 
 import re
 from typing import NamedTuple
+from unicodedata import normalize
 
 SALE, RETURN = "sale", "return"
 CANCELLED, REFUNDED, MOVED = "cancelled orders", "refunded orders", "movements of stock"
@@ -76,7 +77,9 @@ def plain(text: str) -> str:
     ('on hold', 'discount pct %')
     """
     parted = (
-        re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?=%)", " ", text[:200]).casefold().removeprefix("wc-")
+        re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?=%)", " ", normalize("NFKC", text[:200]))
+        .casefold()
+        .removeprefix("wc-")
     )
     return " ".join(re.sub(r"[-_.,:/()\[\]?]", " ", parted).split())
 

@@ -94,8 +94,9 @@ class Column:
     def rough(self) -> Array:
         """Each row's number, 0 for anything else: enough to tell what kind of row it is."""
         marks = {each.mark for each in self._numerals if each}
-        # With no other clue, a count such as 1.250 or 1,250 has thousands in it.
-        pointed = self.match.field.kind == "quantity" and any("." in text for text in self.tidy)
+        # With no other clue, 1.250 has thousands in it as a count, or beside whole numbers.
+        is_whole = self.match.field.kind == "quantity" or any(map(str.isdigit, self.tidy))
+        pointed = is_whole and any("." in text for text in self.tidy)
         mark = "," if "," in marks or (pointed and "." not in marks) else "."
         values = [each.value(mark) if each else 0.0 for each in self._numerals]
         return np.clip(np.array(values, float), -1e18, 1e18)[self.codes]

@@ -34,7 +34,7 @@ def at_price_paid(ledger: Ledger, reading: Reading) -> Ledger:
     marked = None
     if column:
         reading.roles[column.match.text] = "discount"
-        marked = column.rough() != 0
+        marked = reading.numbers(column) != 0
     for evidence, paid in _prices_paid(ledger, reading):
         if (share := _shortfall(ledger, paid, marked)) is not None:
             reading.roles[evidence.match.text] = "what was paid"
@@ -60,7 +60,7 @@ def _prices_paid(ledger: Ledger, reading: Reading) -> Iterator[tuple[Column, Arr
     """The columns that could say what was paid, each as an amount for one unit."""
     table, sold = reading.table, ledger.units > 0
     takings = table.columns.get("takings")
-    if takings and not table.columns["price"].match.derived and takings.filled()[sold].all():
+    if takings and not table.columns["price"].match.derived and takings.where(numeral)[sold].all():
         yield takings, takings.rough() / np.where(sold, ledger.units, np.nan)
     for column in table.others:
         if words.OTHER_PRICE.given_by(column.match.text) and (paid := column.rough()).any():
@@ -129,10 +129,10 @@ def in_single_units(ledger: Ledger, reading: Reading) -> Ledger:
     measure = reading.column("measure", words.MEASURE, _is_measure)
     base, conversion = table.columns.get("base_units"), table.columns.get("conversion")
     if conversion:
-        factor = conversion.rough()
+        factor = reading.numbers(conversion)
     elif base:
         counted = abs(table.columns["units"].rough())
-        factor = abs(base.rough()) / np.where(counted > 0, counted, np.inf)
+        factor = abs(reading.numbers(base)) / np.where(counted > 0, counted, np.inf)
     elif measure:
         factor = _units_in_each(reading, measure)
     else:

@@ -170,7 +170,7 @@ def with_returns(ledger: Ledger, reading: Reading, marked: Flags) -> Ledger:
     if (returns % 1).any() or returns.sum() > abs(units).sum():
         return ledger
     reading.roles[column.match.text] = "units returned"
-    check_labels(table, "units_returned", replace(reading.say, opening=""))
+    reading.numbers(column)
     if "net" in table.columns["units"].match.text.casefold():
         return replace(ledger, returns=returns, sold=np.maximum(units + returns, 0))
     return replace(ledger, returns=returns, units=units - returns * bool(table.stamps))

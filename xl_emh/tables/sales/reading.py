@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from xl_emh.model.line import Array
 from xl_emh.tables.exports.words import Hint, plain
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.layout.outline import filled_within
 from xl_emh.tables.layout.table import Column, Table
 from xl_emh.tables.statement import how_to_tell, quoted
+from xl_emh.tables.values.cells import NO_VALUE, unreadable
 from xl_emh.tables.values.numerals import numeral
 from xl_emh.wording import shortened
 
@@ -50,6 +52,18 @@ class Reading:
             ):
                 return column
         return None
+
+    def numbers(self, column: Column) -> Array:
+        """A column that changes the sales, where a blank is 0 and anything else a number."""
+        odd = column.where(
+            lambda text: text and text.casefold() not in NO_VALUE and not numeral(text)
+        )
+        table = self.table.having({"its": column})
+        self.say.fault_each(
+            odd, lambda at: f"{table.at('its', at)} {unreadable(column.text(at), 'Type a number.')}"
+        )
+        self.say.raise_faults()
+        return column.rough()
 
     def ask(self, column: Column, words: list[str], doubt: str, answer: str, or_else: str) -> None:
         """Stops for words whose meaning would change the result."""

@@ -29,7 +29,7 @@ def sales_table(grid: Grid, name: str, spared: Collection[str], findings: Findin
     empty = (
         f"{grid.title(name)} is empty. Give a header row, then a row for each period and product."
     )
-    if (table := find_table(grid, name, capacity.of(name), findings)) is None:
+    if not (table := find_table(grid, name, capacity.of(name), findings)):
         findings.stop(empty)
     check_told(grid.headers, [table], findings, strict=False)
     if "product" in table.columns:
