@@ -260,6 +260,11 @@ def test_a_slip_in_headers_never_falls_back_on_another_column(told):
     assert "headers" in fault(beside_an_old("cost", "Revised cost"), settings={"headers": told})
 
 
+def test_a_forecast_in_money_is_not_replaced_by_an_exports_units():
+    rows = with_column(renamed(plain_line(), units="Forecast (£)"), "Units sold", *[5] * 6)
+    assert "cannot be converted" in fault(rows)
+
+
 def test_headers_may_be_meant_for_the_history_alone():
     assert_is_the_plain_line(
         read_inputs(plain_line(), settings={"headers": "History units = Sold"})

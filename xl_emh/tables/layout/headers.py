@@ -41,6 +41,7 @@ class _Standing(NamedTuple):
 
     unusable: bool
     exported: bool
+    refused: bool
     hidden_number: bool
     wording: tuple[int, ...]
     hidden: bool
@@ -50,6 +51,7 @@ class _Standing(NamedTuple):
 class _Offer(NamedTuple):
     standing: _Standing
     source: Source
+    origin: _Origin
 
 
 def names_in(row: Sequence[Any], table: str) -> set[str]:
@@ -79,28 +81,26 @@ def guess(heading: Heading, spared: Collection[str]) -> Schema:
     found, refused = _told(heading)
     found |= _across(heading, found, refused)
     settled = {source.match.field.name for source in found.values()}
+    in_sales = heading.table in SALES
     offers: dict[str, list[_Offer]] = {}
     for at in heading.free(found.values()):
         match, origin = _meaning(heading, at)
-        if (
-            match
-            and match.spelling == "total"
-            and (heading.table not in SALES or "across" in found)
-        ):
-            continue  # the sum of sizes or of periods, and no takings
-        if match and match.field.name in refused:
+        # Beside sizes or periods, Total is their sum and no takings.
+        if not match or (match.spelling == "total" and ("across" in found or not in_sales)):
+            continue
+        name = match.field.name
+        if name in refused and in_sales:
             found[f"ignore {at}"] = Source(at, match._replace(field=ROLES["ignore"]))
-        elif match and match.field.name not in settled:
-            name = calendar_unit(match.text) if match.field.kind == "period" else ""
-            name = name if name and heading.table in SALES else match.field.name
+        elif name not in settled | refused:
+            name = calendar_unit(match.text) if name == "period" else name
             offers.setdefault(name, []).append(_offer(heading, Source(at, match), origin))
     for name in _unwanted(heading, offers, found, spared):
-        offers[name] = [each for each in offers.get(name, ()) if not each.standing.exported]
+        offers[name] = [each for each in offers.get(name, ()) if each.origin == _Origin.OURS]
     schema = Schema(found, {}, {})
     for name, rivals in offers.items():
         if rivals:
             _choose(name, sorted(rivals, key=lambda each: each.standing), schema)
-    if heading.table in SALES:
+    if in_sales:
         _name_period(offers, schema)
     _name_product(heading, offers, schema, refused)
     if "units" not in {*found, *spared} and (units := _other_units(heading, found)):
@@ -143,11 +143,8 @@ def _across(heading: Heading, told: dict[str, Source], refused: set[str]) -> dic
     # A pivot table names its measure in its corner.
     corner = (any_match(cell, table) for row in heading.grid.rows[: heading.row] for cell in row)
     said = {match.field.name for match in corner if match}
-    plain = (
-        ROLES["takings"]
-        if said & {"takings", usual} == {"takings"}
-        else heading.names.fields[usual]
-    )
+    is_money = "takings" in said and usual not in said
+    plain = ROLES["takings"] if is_money else heading.names.fields[usual]
     parts: dict[str, list[Source]] = {}
     for at, (label, measure) in labels_across(heading.texts, table).items():
         match = measure or Match(plain, Rank.EXACT, "")
@@ -170,7 +167,7 @@ def _meaning(heading: Heading, at: int) -> tuple[Match | None, _Origin]:
     if ours and ours.spelling == "name" and heading.position("Lineitem quantity") is not None:
         return ours._replace(field=ROLES["receipt"]), _Origin.OURS  # Shopify's order number
     if ours and ours.spelling == "item" and heading.position("SKU") is not None:
-        return ours._replace(field=names.fields.get("description", ours.field)), _Origin.VARIED
+        return ours._replace(field=names.fields.get("description", ours.field)), _Origin.OURS
     if ours:
         return _as_size(heading, ours), _Origin.OURS
     # An Excel Table numbers a heading that it has already.
@@ -216,14 +213,15 @@ def _offer(heading: Heading, source: Source, origin: _Origin) -> _Offer:
     misfit = match.field.kind == "period" and not fits(match.field, heading.sample(at))
     standing = _Standing(
         # A template's spare heading must not rival the column that was pasted beside it.
-        unusable=not heading.is_used(at) or match.rank == Rank.REFUSED or misfit,
+        unusable=not heading.is_used(at) or misfit,
         exported=origin == _Origin.EXPORT,
+        refused=match.rank == Rank.REFUSED,
         hidden_number=heading.is_hidden(at) and match.field.numeric,
         wording=(stale > 0, origin, listed, match.rank, stale, -year, is_part, bare.rank),
         hidden=heading.is_hidden(at),
         secondary=match.spelling in ROW_NUMBERS,
     )
-    return _Offer(standing, source)
+    return _Offer(standing, source, origin)
 
 
 def _unwanted(
@@ -232,7 +230,7 @@ def _unwanted(
     told: dict[str, Source],
     spared: Collection[str],
 ) -> Iterator[str]:
-    """The names for which an export's header is not taken."""
+    """The names that only our own header gives."""
     ours = {*told, *(name for name in offers if any(not o.standing.exported for o in offers[name]))}
     usable = {*told, *(name for name in offers if not min(offers[name]).standing.unusable)}
     spared = {*spared, *(["price", "units"] if "alpha" in ours else [])}
@@ -244,14 +242,12 @@ def _unwanted(
     if "units" in usable:
         yield "running_units"
     # Beside our own names a title may be anything.
-    if all(
-        name in ours for name, field in heading.names.fields.items() if "planner" in field.needed
-    ):
+    if ours >= {name for name, field in heading.names.fields.items() if "planner" in field.needed}:
         yield "description"
 
 
 def _choose(name: str, offers: list[_Offer], schema: Schema) -> None:
-    (best, source), *others = offers
+    (best, source, _), *others = offers
     # Hidden sizes count too, as hidden rows do.
     alike = sorted(each.source for each in offers if each.standing.wording == best.wording)
     is_count = source.match.field.kind == "quantity"
@@ -261,9 +257,11 @@ def _choose(name: str, offers: list[_Offer], schema: Schema) -> None:
     schema.columns[name] = source
     others = [each for each in others if not each.standing.exported]
     # A week's start and its end say the same, and so may two descriptions.
-    if name not in ("week", "description") and not best.unusable:
-        schema.ties[name] = [each.source for each in others if each.standing == best]
-    schema.rivals[name] = [each.source for each in others if name != "week"]
+    if name not in ("week", "description"):
+        schema.rivals[name] = [each.source for each in others]
+        schema.ties[name] = [
+            each.source for each in others if each.standing == best and not best.unusable
+        ]
 
 
 def _name_period(offers: dict[str, list[_Offer]], schema: Schema) -> None:
@@ -283,9 +281,8 @@ def _name_product(
 ) -> None:
     """With nothing finer, a pivot table's rows, the style or the product's name is its id."""
     found = schema.columns
-    if "product" in heading.names.fields and not (
-        "product" in found and found["product"].match.told
-    ):
+    is_told = "product" in found and found["product"].match.told
+    if "product" in heading.names.fields and not is_told:
         ids = sorted(_ids(heading, offers.get("product", []), found), key=lambda each: each[0])
         if ids and (best := ids[0][1]) != found.get("product"):
             found["product"] = heading.taken_as("product", best)
@@ -306,7 +303,7 @@ def _ids(
     in_sales = heading.table in SALES
     has_orders = "receipt" in found or any("sku" in text.casefold() for text in heading.texts)
     is_named = False
-    for standing, source in sorted(offers, key=lambda each: each.standing):
+    for standing, source, _ in sorted(offers, key=lambda each: each.standing):
         if standing.unusable or (source.match.spelling == "id" and in_sales and has_orders):
             yield _Id.DOUBTFUL, source
         elif standing.exported:
@@ -334,11 +331,9 @@ def _ids(
 def _prefer_her_buy(heading: Heading, schema: Schema) -> None:
     """Beside last year's units, this year's buy is the better forecast."""
     units, buy = schema.columns.get("units"), schema.columns.get("planned_order")
-    if (
-        units
-        and buy
-        and heading.staleness(units.match.qualifier) > 0 >= heading.staleness(buy.match.qualifier)
-    ):
+    if not units or not buy or heading.staleness(buy.match.qualifier) > 0:
+        return
+    if heading.staleness(units.match.qualifier) > 0:
         schema.columns["units"] = heading.taken_as("units", buy)
         schema.rivals["units"] = [units]
 
