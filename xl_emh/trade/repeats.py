@@ -32,7 +32,7 @@ class Repeats:
 
     open: Flags  # one is allowed, and would land while it is at full price
     too_late: Flags  # one is allowed, and would not
-    wish: Array  # what to place now, money aside
+    wish: Array  # what to place now, money aside; or in all, if there is no money for any
     now: Array
     gain: Array
     later: Array
@@ -72,6 +72,7 @@ def plan_repeats(position: Position, seasons: Seasons, cancels: Cancels) -> Repe
     runs_out = (short.unmet[seasons.at(_FAIR_SEASON)] <= now[:, None]).sum(axis=1) - lead
     earliest = np.maximum(position.repeat_week - position.now, 1)
     later_week = position.now + np.minimum(np.maximum(runs_out, earliest), chances - 1)
+    wish = np.where(read & (allowance == 0), in_all, wish)
     return Repeats(is_open, too_late, wish, now, short.gain(now), later, later_week, purses)
 
 
