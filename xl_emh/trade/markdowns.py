@@ -54,11 +54,10 @@ def plan_markdowns(position: Position, intake: Array, barred: Flags) -> Markdown
     shared = (own.reshape(-1, len(held)) @ together.T).reshape(*own.shape[:2], -1)
     shared = shared[..., position.colours]
 
-    # A step no deeper than today's price is today's price.
     starts = paths[:, 0]
-    by_step = np.array(
-        [shared[starts == step].max(axis=0).sum(axis=0) for step in np.unique(starts)]
-    )
+    best_paths = [shared[starts == step].max(axis=0) for step in range(len(steps))]
+    by_step = np.sum(best_paths, axis=1)
+    # A step no deeper than today's price is today's price.
     over_waiting = np.where(steps[:, None] > held, by_step - by_step[0], 0)
     supply = position.ledger.stock + intake.sum(axis=1)
     hurdle = _LEAST_GAIN * _of_style(position, supply * position.net_ticket)

@@ -35,7 +35,7 @@ def verdict_on(standing: Standing, numbers: Mapping[str, Array], kinds: Sequence
     if count := kinds.count("markdown"):
         to_do.append(f"mark down {_some(count, 'product')}")
     if count := kinds.count("cancel"):
-        to_do.append(f"cancel on {_some(count, 'product')}")
+        to_do.append(f"cancel orders for {_some(count, 'product')}")
     if not to_do:
         return f"{verdict}." + " There is nothing to do this week." * bool(position.weeks_left)
     worth = numbers["worth"].sum()
@@ -53,9 +53,8 @@ def notes_on(plan: Plan, standing: Standing, sales: History) -> Iterator[str]:
 def _when(position: Position) -> str:
     terms = position.terms
     if position.weeks_left:
-        return f"After week {position.now} of {terms.weeks}" + " (in the sale)" * (
-            position.now > terms.full_price_weeks
-        )
+        in_sale = " (in the sale)" * (position.now > terms.full_price_weeks)
+        return f"After week {position.now} of {terms.weeks}{in_sale}"
     return f"After week {position.now}, with no planned week left"
 
 
