@@ -33,7 +33,8 @@ DEFAULT_REVIEW = "sold, revenue, margin, sell_through, markdown, left, lost_sale
 
 
 def _season(tables: list[Any], actuals: Any, history: Any) -> Season:
-    advice = advice_of(*tables, actuals) if _has_rows(actuals) else None
+    products, costs, nests, settings = tables
+    advice = advice_of(products, costs, nests, settings, actuals) if _has_rows(actuals) else None
     return _beside(plan_of(*tables), advice, Ranges.of(history) if _has_rows(history) else None)
 
 
@@ -45,7 +46,8 @@ def _beside(plan: Plan, advice: Advice | None, history: Ranges | None) -> Season
 
 @lru_cache(maxsize=2)
 def _hindsight(ranges: Ranges) -> Review:
-    return Review.of_sales(*ranges.grids)
+    sales, products, settings = ranges.grids
+    return Review.of_sales(sales, products, settings)
 
 
 def _has_rows(argument: Any) -> bool:

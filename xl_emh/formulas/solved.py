@@ -53,7 +53,8 @@ def forget() -> None:
 
 @lru_cache(maxsize=_KEPT)
 def _case(tables: Ranges) -> Case:
-    return build(read_inputs(*tables.grids))
+    products, costs, nests, settings = tables.grids
+    return build(read_inputs(products, costs, nests, settings))
 
 
 @lru_cache(maxsize=_KEPT)

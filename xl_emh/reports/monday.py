@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from xl_emh.fitting.panel import totals
 from xl_emh.model.arrays import Array, Index
 from xl_emh.reports.accounts import Accounts, share
 from xl_emh.reports.season import Season
@@ -97,7 +98,7 @@ class Monday:
                     found[f"{name}_{span}_{whose}"] = other
                     found[f"{name}_{span}_on_{whose}"] = _against(name, ours[name], other)
         for name, outlook in ("profit", season.expected), ("profit_plan", season.planned):
-            found[name] = np.bincount(group, outlook.profit, groups)
+            found[name] = totals(group, outlook.profit, groups)
         return found | {"profit_on_plan": found["profit"] - found["profit_plan"]}
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from xl_emh.errors import InputError
-from xl_emh.model.arrays import Array
+from xl_emh.model.arrays import Array, Flags
 from xl_emh.planning.figures import Figure
 from xl_emh.planning.plan import Plan
 from xl_emh.reports.accounts import Accounts, share
@@ -138,10 +138,10 @@ class Review:
         return self.season.advice.ledger if self.season and self.season.advice else self.past.ledger
 
     @cached_property
-    def _counts(self) -> Array:
-        """1 for a product that was on offer or sold."""
+    def _counts(self) -> Flags:
+        """The products that were on offer or sold."""
         had = self._ledger.sold.any(axis=1) | self._ledger.closing.any(axis=1)
-        return 1.0 * (had | (self.season.planned.terms.carry if self.season else True))
+        return np.asarray(had | (self.season.planned.terms.carry if self.season else True))
 
     @cached_property
     def _sums(self) -> dict[str, Array]:

@@ -83,8 +83,11 @@ class Season:
 
     def beside(self, column: ProductColumn | None, group: Index, groups: int) -> Beside:
         """`group` numbers each product's group by its value in `column`; -1 leaves it out."""
-        ours = (each.by_group(group, groups) for each in (self.accounts, self.planned_accounts))
-        return Beside(*ours, last_year=self._last_year_by(column, group, groups))
+        return Beside(
+            this_year=self.accounts.by_group(group, groups),
+            plan=self.planned_accounts.by_group(group, groups),
+            last_year=self._last_year_by(column, group, groups),
+        )
 
     def _last_year_by(self, column: ProductColumn | None, group: Index, groups: int) -> Accounts:
         unknown = Accounts.unknown(groups, self.expected.weeks)

@@ -52,7 +52,7 @@ def write_trade(layout: Layout) -> None:
     layout.title(panel, "In season", _BLURB)
     pasted = _pasted(layout, panel)
     _write_list(layout, panel, pasted)
-    write_monday(layout, pasted, layout.tables.get("by", ""))
+    write_monday(layout, pasted, str(layout.tables.get("by", [[""]])[0][0]))
     wssi = write_wssi(layout, pasted)
     if layout.book.live:
         write_review_panel(layout, wssi, pasted)

@@ -70,7 +70,11 @@ def binding(case: Case, solution: Solution, costs: Sequence[tuple[Limit, float]]
 
 
 def _with_its_price(
-    opening: str, limit: Limit, end: float, worth: float, costs: dict[tuple[object, ...], float]
+    opening: str,
+    limit: Limit,
+    end: float,
+    worth: float,
+    costs: dict[tuple[str, float, float], float],
 ) -> Remark:
     cost = costs.get((limit.label, limit.low, limit.high), np.nan)
     if not np.isnan(cost):

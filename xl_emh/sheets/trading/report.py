@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from xl_emh.files import PathLike, write_atomically
 from xl_emh.planning.plan import Plan
@@ -29,7 +30,8 @@ def write_trade_report(
 
     def write(draft: Path) -> None:
         book = Book(draft, "The week", live=False, precision=Precision())
-        assemble_finished(book, plan, sales | {"by": by}, _SHEETS, thorough=False)
+        tables: dict[str, Any] = {**sales, "by": [[by]]}
+        assemble_finished(book, plan, tables, _SHEETS, thorough=False)
         review = Review.of_season(Season(plan, advice))
         write_review_tabs(book, review, by or plan.case.inputs.label("nest"))
         book.file.close()
