@@ -250,3 +250,8 @@ def _stacked(rows: list[tuple[Index, Array]], width: int) -> csr_array:
     matrix = csr_array((values, columns, starts), shape=(len(rows), width))
     matrix.eliminate_zeros()
     return matrix
+
+
+def spans(starts: Index, sizes: Index) -> Index:
+    """The ranges start, start + 1, ... of these sizes, end to end."""
+    return np.arange(sizes.sum()) + (starts - sizes.cumsum() + sizes).repeat(sizes)

@@ -30,6 +30,7 @@ FINEST_SLICE = 1e-3  # of the lever, as a fall in log weight
 # Ranges, in logs. The first parts are finest around a good plan, and grow away from it.
 WIDEST_RANGE = 20.0  # of t or z, so that no corner overflows
 FINEST_FIRST, COARSEST_FIRST = 0.15, 0.5
+SHARED_FIRST = 0.05  # at set prices, where boxes share their multipliers and so need few rounds
 LEVER_GROWTH, OPENNESS_GROWTH, WEIGHT_GROWTH = 1.8, 8.0, 3.0
 OPENNESS_BY_LEVER = 3.0  # the first range of t, in times what the box's lever moves it
 WIDE_FALL = 1.2  # past this fall in weight, a price range takes its best margin on any share
@@ -54,9 +55,9 @@ USUAL_REPEAT = 0.2  # as a share of the first order
 FIRST_CHARGE = 0.3  # the scale of a limit's multiplier, as a share of its members' spend
 
 # The smooth likeness of the bound: its log weights about a plan's, and its orders as multiples.
-LIKENESS_WEIGHTS = (-0.1, 0.0, 0.1)
+LIKENESS_WEIGHTS = (-0.03, 0.0, 0.03)
 LIKENESS_ORDERS = (0.45, 0.65, 0.85, 1.0, 1.15, 1.35, 1.65, 2.1, 3.0)
-SMOOTHING = ((0.02, 80), (0.006, 150))  # softness, as a share of a product's profit, and steps
+SMOOTHING = ((0.015, 20), (0.005, 40))  # softness, as a share of a product's profit, and steps
 MOST_CHARGE = 1e4  # times the multiplier's scale
 
 # The shares' multiplier offsets most of what t and a lever add together. This share is left.
@@ -89,9 +90,11 @@ MOST_APPRAISALS = 4  # drafts of one batch that get a linear program
 MOST_PRICINGS = 12  # linear programs for one draft
 # Columns lie these shares of the stock on either side of a guess, and then of a better one.
 COARSE_STEPS, FINE_STEPS = (0.02, 0.07, 0.2, 0.5), (0.005,)
+REPEAT_STEP = 3  # times those shares, for the repeat beside a settled order
 PENALTY = 1e3  # breaking a row by its whole size costs this many times the line's money
 
 # Whole orders.
+FINER = 2  # how many times closer to their best the fractional orders must be
 BRANCHES = 3  # how often both an order and none are tried
 PACK_MOVES = 3  # packs by which an exchange may move an order
 EXCHANGE_CANDIDATES = 80  # moves whose pairs are compared
@@ -103,7 +106,7 @@ MARGIN_TRIES = 4  # at keeping a row that divisible orders overshoot
 
 # Ranges under limits.
 RANGE_CORE, RANGE_NODES = 15, 200  # products that an integer program may change, and its nodes
-RANGE_LOSS = 0.03  # of a product's profit: an order that loses more is left out of that program
+RANGE_LOSS = 0.012  # of a product's profit: an order that loses more is left out of that program
 HOPELESS = 0.5  # the price of broken rows, as a share of the line's money
 RANGE_BLOCK = 140  # products in one such program
 OPEN_SHARE = 0.3  # of a large line, whose range a linear program may change

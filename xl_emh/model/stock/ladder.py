@@ -85,7 +85,7 @@ class Ladder(Newsvendor):
     def best_buy(self, terms: Terms, mean: Array, price: Array, charges: Charges) -> Buy:
         """In packs the exact quantile is seldom needed. The orders on each side of a rough one
         hold the best, if profit rises into the lower and falls from the higher."""
-        if not (terms.step > 1).any():
+        if terms.locked or not (terms.step > 1).any():
             return super().best_buy(terms, mean, price, charges)
         span, overage = price - terms.salvage, charges.costs(terms)[0] - terms.salvage
         mix, chance = self._chances(terms, price), overage / np.maximum(span, 1e-100)

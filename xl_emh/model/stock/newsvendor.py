@@ -65,6 +65,8 @@ class Newsvendor(StockModel):
             order, short = np.maximum(ideal, 0), price < terms.cost * (1 - 1e-12)
             revenue = profit + terms.cost * order
             return Buy(order, 0 * order, revenue, np.where(short, -np.inf, profit))
+        if terms.locked:
+            return self.buy(terms, mean, price, terms.low.copy(), 0 * mean)
         stock, sold = self._ideal(terms, mean, price, charges.costs(terms)[0])
         wish = stock - terms.on_hand
         allowed = (wish >= np.maximum(terms.least, terms.low)) & (wish <= terms.high)

@@ -160,7 +160,7 @@ class Repeat(StockModel):
             worth, repeat = self.best_rule(kind[row], worths[row], stock)
             return np.array([worth - overage[row] * stock, order, worth, repeat])
 
-        if (terms.low == terms.high).all():
+        if terms.locked:
             best = tried(every, terms.low)
         else:
             value = self.best_by_stock(kind, worths) - overage[:, None] * self.stocks[kind]

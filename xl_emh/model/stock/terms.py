@@ -53,6 +53,11 @@ class Terms:
     def least_cost(self) -> Array:
         return self.cost + np.minimum(self.repeat_premium, 0)
 
+    @property
+    def locked(self) -> bool:
+        """Whether each product has just one allowed order."""
+        return bool((self.low == self.high).all())
+
     def spend(self, order: Array, repeat: Array | float) -> Array:
         return self.cost * order + self.repeat_cost * repeat
 

@@ -73,6 +73,10 @@ class Constraints:
             return np.zeros((0, KINDS, self.size))
         return (self.mix.toarray() @ self.sums.toarray()).reshape(-1, KINDS, self.size)
 
+    @property
+    def many(self) -> bool:
+        return len(self) > len(self.few)
+
     def rates(self, multipliers: Array) -> Array:
         """The charges, by (quantity, product, box), at multipliers by (constraint, box)."""
         sums, mix = self._transposed

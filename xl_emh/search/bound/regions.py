@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xl_emh.model.line import Array, Flags, Index
+from xl_emh.search.rows import spans
 
 # A box's multipliers: ν on the line's shares, then one for each constraint.
 SHARES, LIMITS = 0, slice(1, None)
@@ -223,8 +224,3 @@ class Regions:
         cells = Cells.joined([part.cells for part in parts]).changed(box=box)
         boxes = Boxes.joined([part.boxes for part in parts])
         return cls(boxes, cells, Rows.joined([part.rows for part in parts]))
-
-
-def spans(starts: Index, sizes: Index) -> Index:
-    """The ranges start, start + 1, ... of these sizes, end to end."""
-    return np.arange(sizes.sum()) + (starts - sizes.cumsum() + sizes).repeat(sizes)

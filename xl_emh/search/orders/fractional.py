@@ -48,7 +48,9 @@ def fractional(
         return _of_nothing(offer)
     if not offer.space.side_rows.any():
         return _in_knapsack(offer, guess, tolerance)
-    space, menu, found = offer.space, opening_menu(offer, guess), _failed(offer, guess, np.inf)
+    space = offer.space
+    menu = opening_menu(offer, guess)
+    found = _failed(offer, guess, np.inf)
     for _ in range(tuning.MOST_PRICINGS):
         program = Program(space, Columns.of(offer, menu), exact=margin is not None)
         if (mix := program.mix(0.0 if margin is None else margin)) is None:
@@ -81,16 +83,17 @@ def opening_menu(offer: Offer, guess: Array) -> Menu:
     item, terms, best = np.arange(len(offer)), offer.terms, offer.favourites(guess)[0]
     if terms.form == "approx":
         return best
-    best = offer.buying(item, best.order, best.repeat)
     # After wild multipliers, the orders of interest still lie around the demand.
     usual = terms.around(offer.mean * terms.kept - terms.on_hand)[1]
     wild = (best.order <= offer.first) | (best.order >= offer.top)
     centre = best._replace(order=np.where(wild, usual, best.order))
     filling = terms.around(offer.space.limits.least_needed[offer.product])[1]
     filling = np.where((filling > centre.order) & (filling < 4 * centre.order), filling, terms.low)
-    ends = np.r_[terms.low, np.minimum(offer.first, terms.high), centre.order, filling]
-    least = offer.buying(np.tile(item, 4), ends)
-    return best.joined(least, _around(offer, centre, guess, tuning.COARSE_STEPS))
+    ends = [best.order, terms.low, np.minimum(offer.first, terms.high), centre.order, filling]
+    listed = offer.buying(
+        np.tile(item, 5), np.concatenate(ends), np.pad(best.repeat, (0, 4 * len(item)))
+    )
+    return listed.joined(_around(offer, centre, guess, tuning.COARSE_STEPS))
 
 
 def _around(offer: Offer, menu: Menu, multipliers: Array, steps: tuple[float, ...]) -> Menu:
@@ -100,6 +103,9 @@ def _around(offer: Offer, menu: Menu, multipliers: Array, steps: tuple[float, ..
     shares = np.repeat([*steps, *(-step for step in steps)], len(menu.item))
     item, order = np.tile(menu.item, 2 * len(steps)), np.tile(menu.order, 2 * len(steps))
     terms = offer.terms.take(item)
+    if offer.terms.locked:
+        repeat = np.tile(menu.repeat, 2 * len(steps))
+        return offer.buying(item, order, repeat * (1 + tuning.REPEAT_STEP * shares).clip(0))
     below, above = terms.around(order + shares * (order + terms.on_hand + 1))
     order = np.where(shares > 0, above, below)
     if not terms.repeats.any():

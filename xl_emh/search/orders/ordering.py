@@ -31,7 +31,7 @@ def best_orders(
 
     Unless `exact`, an integer program runs only where rounding breaks a row.
     """
-    ideal = fractional(offer, guess, tolerance / 10, floor=floor)
+    ideal = fractional(offer, guess, tolerance / tuning.FINER, floor=floor)
     best = Orders(None, -np.inf, ideal.bound, ideal.multipliers)
     if ideal.breaks or ideal.bound <= floor:
         return best
@@ -66,7 +66,7 @@ def _branched(
         low, high = offer.terms.low.copy(), offer.terms.high.copy()
         low[items[buys]], high[items[~buys]] = np.maximum(offer.first, _TRACE)[items[buys]], 0
         part, floor = offer.within(low, high), max(floor, best.profit + tolerance)
-        its_ideal = fractional(part, ideal.multipliers, tolerance / 10, floor=floor)
+        its_ideal = fractional(part, ideal.multipliers, tolerance / tuning.FINER, floor=floor)
         found = _branched(part, its_ideal, tolerance, floor, branches - both_ways)
         best = found if found.profit > best.profit else best
         ceilings.append(found.ceiling)
@@ -85,7 +85,7 @@ def _finished(offer: Offer, buys: Menu, ideal: Fractional, tolerance: float) -> 
         low, high = np.where(held, buys.order, offer.first), np.where(held, buys.order, terms.high)
         rest, margin = offer.within(low, high), np.zeros(len(limits))
         for _ in range(tuning.MARGIN_TRIES):
-            poured = fractional(rest, ideal.multipliers, tolerance / 10, margin)
+            poured = fractional(rest, ideal.multipliers, tolerance / 20, margin)
             tries.append(offer.buying(buys.item, poured.order.clip(low, high), poured.repeat))
             # A mix of two buys sells a little more than the mix of their sales.
             excess = limits.excess(offer.spread(tries[-1]))

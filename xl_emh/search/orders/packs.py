@@ -11,7 +11,7 @@ from xl_emh.search import tuning
 from xl_emh.search.orders.fractional import Fractional, values
 from xl_emh.search.orders.offer import Menu, Offer, priceable
 from xl_emh.search.orders.program import Columns, Program
-from xl_emh.search.rows import ORDER
+from xl_emh.search.rows import ORDER, spans
 
 
 def rounded(offer: Offer, ideal: Fractional, tolerance: float) -> Menu:
@@ -74,6 +74,17 @@ class _Exchange:
                 break
         return self.chosen if best is None else best
 
+    def _uses(self, buys: Index) -> Array:
+        """By (buy, row). SciPy's own indexing takes several times as long."""
+        starts = self.use.indptr[buys]
+        sizes = self.use.indptr[buys + 1] - starts
+        entries = spans(starts, sizes)
+        table = np.zeros((len(buys), len(self.spare)))
+        table[np.arange(len(buys)).repeat(sizes), self.use.indices[entries]] = self.use.data[
+            entries
+        ]
+        return table
+
     def _move(self, row: int, fine: Array) -> Flags:
         """Makes the best one or two of the row's moves that lose least. Gives the rows touched."""
         menu, chosen, by_row = self.menu, self.chosen, self.by_row
@@ -82,8 +93,7 @@ class _Exchange:
         loss = self.value[chosen[menu.item[moves]]] - self.value[moves]
         moves = moves[np.argsort(loss, kind="stable")[: tuning.EXCHANGE_CANDIDATES]]
         item = menu.item[moves]
-        both = self.use[np.r_[moves, chosen[item]]].toarray()
-        change = both[: len(moves)] - both[len(moves) :]
+        change = self._uses(moves) - self._uses(chosen[item])
         gain = menu.profit[moves] - menu.profit[chosen[item]]
         pair = _best_pair(item, gain, change, self.spare, fine)
         chosen[item[pair]] = moves[pair]

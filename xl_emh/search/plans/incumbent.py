@@ -120,7 +120,9 @@ class Incumbent:
             self.plan = plan if plan.profit >= self.profit - space.negligible else self.plan
         elif rule.levers:
             self.offer(repriced(space, self.plan))
-        tolerance = min(tuning.ORDER_GAP * self.gap, tuning.LAST_ORDER_GAP) * self.money
+        # The last digits are not worth linear programs.
+        last = 1.0 if space.side_rows.any() else tuning.LAST_ORDER_GAP
+        tolerance = min(tuning.ORDER_GAP * self.gap, last) * self.money
         if held and self.plan.ceiling > self.profit + tolerance and not self.late():
             self.offer(place_orders(space, self.draft, tolerance, floor=self.profit))
 

@@ -24,6 +24,7 @@ from xl_emh.search.tuning import (
     RIDGE_RANGES,
     RIDGE_STRIDE,
     RIDGE_TURNS,
+    ROUGH,
 )
 
 _OFFSETS = np.array([0, -1, 1, -0.4, 0.4, -0.12, 0.12])
@@ -71,7 +72,7 @@ def first_draft(
             others = ~alone & (np.bincount(rule.lever, carry) > 0)
             rows.append((carry, np.where(others, space.top_lever, levers)))
     carry, its_levers = map(np.array, zip(*rows, *([start] if start else []), strict=True))
-    return best_draft(space, carry, its_levers, None, 1e-5 * float(np.maximum(score, 0).sum()))
+    return best_draft(space, carry, its_levers, None, ROUGH * float(np.maximum(score, 0).sum()))
 
 
 def improve(space: Space, draft: Draft, reach: float, late: Callable[[], bool]) -> Draft:

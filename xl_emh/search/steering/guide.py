@@ -85,6 +85,8 @@ class Guide:
         # Errors grow with the square of a range; this one keeps them near the gap.
         fine = float(np.clip(8 * np.sqrt(self.gap), tuning.FINEST_FIRST, tuning.COARSEST_FIRST))
         space, draft = self.space, self.best.draft
+        if space.constraints.many and not space.pricing.levers:
+            fine = tuning.SHARED_FIRST
         ranges = (start.lever_splits, start.openness_splits, start.weight_splits)
         return [
             partial(start.first_multipliers, space, draft, self.scales, self.goal.money),
@@ -124,7 +126,7 @@ class Guide:
         space, goal = self.space, self.goal
         patience = max(tuning.PATIENCE, tuning.PATIENCE_BY_PRODUCT * len(space))
         longer = bound - goal.cutoff > tuning.SMALL_GAP * goal.money and goal.known
-        if len(space.constraints) > len(space.constraints.few):
+        if space.constraints.many:
             patience = max(tuning.SHARED_PATIENCE, tuning.SHARED_PATIENCE_BY_PRODUCT * len(space))
             longer = space.pricing.levers > 0 or not goal.known
         patience *= tuning.WIDE_PATIENCE if longer else 1

@@ -51,7 +51,7 @@ def first_multipliers(
         * on
         / np.bincount(row, on)[row].clip(1)
     )
-    if len(row) > len(space.constraints.few):
+    if space.constraints.many:
         limits, nu, tau = smoothed_multipliers(space, draft, (limits, nu, tau), scales, money)
     multipliers = np.r_[nu, limits]
     radius = (np.r_[0, scales] + multipliers) / 10
