@@ -1,16 +1,18 @@
 """The best plan over all ranges, prices and orders, with a bound that no plan can beat."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from xl_emh.model.line import Array, Decision, Flags
 from xl_emh.model.outcome import evaluate
-from xl_emh.rules.saleable import PADDED_MEASURES
+from xl_emh.rules.cautions import cautions
+from xl_emh.rules.ruleset import Rules
 from xl_emh.search import tuning
 from xl_emh.search.orders.feasibility import is_impossible
-from xl_emh.search.orders.offer import Offer
 from xl_emh.search.orders.plan import Candidate
 from xl_emh.search.plans import local
 from xl_emh.search.plans.incumbent import Incumbent
@@ -19,14 +21,12 @@ from xl_emh.search.problem import NoPlan, Problem, Solution
 from xl_emh.search.rows import BUDGET
 from xl_emh.search.space import NO_PLAN, Space, space_of
 from xl_emh.search.steering.guide import prove
-from xl_emh.wording import listed, named
 
 # What a blank gap_limit means: gaps to prove, and aims for lines of up to so many products.
 _GAP, _WIDER_GAP = 1e-3, 5e-3
 _SMALL_AIM, _SMALL_LINE = 1e-7, 15
 _REPEAT_AIM = 1e-4  # the model of a repeat is no more exact than this
 _STEADY_AIM, _STEADY_LINE, _STEADY_STEPPED = 5e-6, 80, 160
-_NO_DEMAND = 1e-3
 # The bound is a sum of rounded numbers, good to about a hundredth of this.
 _FINEST_GAP = 1e-9
 _NOT_FOUND = "No plan was found that keeps all of your rules, though one may exist."
@@ -56,7 +56,9 @@ def best_plan(problem: Problem) -> Solution:
     if space is None:
         return _solution(problem, Decision.nothing(len(problem.line)), 0.0, None)
     gap, aim = _gaps(problem, space)
-    best = _first_incumbent(problem, space, min(aim, tuning.WIDEST_GAP), late)
+    start = _start(space, problem.start) if problem.start else None
+    sought = min(aim, tuning.WIDEST_GAP)
+    best = Incumbent(space, first_plan(space, start, sought, late), sought, late)
     if space.must.all() and not space.pricing.levers and best.plan.ceiling <= best.cutoff(aim):
         bound: float | None = best.plan.ceiling
     elif gap < 1 or best.profit == -np.inf:
@@ -76,52 +78,38 @@ def best_plan(problem: Problem) -> Solution:
     lever = float(best.plan.levers[0]) if space.pricing.levers else 0.0
     decision = _decision(len(problem.line), space, best.plan)
     found = _with_returns(problem, space, best.plan, _solution(problem, decision, bound, lever))
-    notes = found.notes + _padding_notes(problem, space, best.plan) + (_GAVE_UP,) * bool(short)
-    return replace(found, timed_out=late.ran_out, notes=notes)
+    return replace(found, timed_out=late.ran_out, notes=found.notes + (_GAVE_UP,) * bool(short))
 
 
-def impossible(problem: Problem) -> bool:
-    """True only with a proof that no plan keeps the rules."""
-    try:
-        return (space := space_of(problem)) is not None and is_impossible(space)
-    except NoPlan:
-        return True
+class Trials(NamedTuple):
+    """The problem under other rules, as `rules.conflicts.limits.Search` asks about it."""
 
+    problem: Problem
 
-def nearest(problem: Problem, movable: Flags) -> Decision | None:
-    """A plan that breaks only the `movable` limits, and those least. None if none is found."""
-    try:
-        if (space := space_of(problem)) is None:
-            return None
-        rows = np.r_[movable, False, False][space.limits.source]
-        plan = nearest_plan(space, rows, _Clock(problem.time_limit))
-    except NoPlan:
+    def impossible(self, rules: Rules) -> bool:
+        try:
+            space = space_of(replace(self.problem, rules=rules))
+        except NoPlan:
+            return True
+        return space is not None and is_impossible(space)
+
+    def nearest(self, rules: Rules, movable: Flags) -> Decision | None:
+        with suppress(NoPlan):
+            if space := space_of(replace(self.problem, rules=rules)):
+                rows = np.r_[movable, False, False][space.limits.source]
+                plan = nearest_plan(space, rows, _Clock(self.problem.time_limit))
+                return plan and _decision(len(self.problem.line), space, plan)
         return None
-    return plan and _decision(len(problem.line), space, plan)
 
-
-def first_found(problem: Problem) -> Decision | None:
-    """The plan with which `best_plan` would begin, or None."""
-    try:
-        if (space := space_of(problem)) is None:
-            return Decision.nothing(len(problem.line))
-        gap = min(_gaps(problem, space)[1], tuning.WIDEST_GAP)
-        plan = first_plan(space, None, gap, _Clock(problem.time_limit))[0]
-    except NoPlan:
+    def plan(self, rules: Rules) -> Decision | None:
+        problem = replace(self.problem, rules=rules)
+        with suppress(NoPlan):
+            if (space := space_of(problem)) is None:
+                return Decision.nothing(len(problem.line))
+            gap = min(_gaps(problem, space)[1], tuning.WIDEST_GAP)
+            plan = first_plan(space, None, gap, _Clock(problem.time_limit))
+            return _decision(len(problem.line), space, plan) if plan.profit > -np.inf else None
         return None
-    return _decision(len(problem.line), space, plan) if plan.profit > -np.inf else None
-
-
-def _first_incumbent(problem: Problem, space: Space, gap: float, late: _Clock) -> Incumbent:
-    rule, start = space.pricing, _start(space, problem.start) if problem.start else None
-    plan, warm = first_plan(space, start, gap, late)
-    best = Incumbent(space, plan, gap, late)
-    rates = space.decay * space.gamma[space.nest] * rule.slope
-    uneven = rule.shared and not np.allclose(rates, rates[0], atol=0)
-    if uneven and not (rule.bends or warm or space.must.all()):
-        # A low lever on dear products can rival a high one on cheap products.
-        best.climb(local.first_draft(space, scale=0.5))
-    return best
 
 
 def _gaps(problem: Problem, space: Space) -> tuple[float, float]:
@@ -172,7 +160,7 @@ def _solution(
 ) -> Solution:
     rules = problem.rules
     outcome = evaluate(problem.line, decision)
-    profit, notes = float(outcome.profit.sum()), _unsold_notes(problem, decision, outcome.demand)
+    profit = float(outcome.profit.sum())
     lever = lever if decision.carry.any() else None
     margin = lever if rules.unit_margin is None else rules.unit_margin
     return Solution(
@@ -181,7 +169,7 @@ def _solution(
         bound=None if bound is None else max(bound, profit),
         unit_margin=margin if rules.pricing == "equal_margin" else None,
         markup=lever if rules.pricing == "markup" else None,
-        notes=notes,
+        notes=tuple(cautions(problem.line, rules, decision, outcome.demand)),
     )
 
 
@@ -198,32 +186,3 @@ def _with_returns(problem: Problem, space: Space, plan: Candidate, found: Soluti
     budgeted = problem.rules.budget is not None and plan.carry.any()
     budget_return = float(plan.multipliers[source == BUDGET].sum()) if budgeted else None
     return replace(found, budget_return=budget_return, multipliers=returns)
-
-
-def _unsold_notes(problem: Problem, decision: Decision, demand: Array) -> tuple[str, ...]:
-    """A rule can be kept in name only, by a price at which nobody buys."""
-    rules = problem.rules
-    chosen = rules.pricing in ("free", "nest_margin") and np.isnan(rules.set_price)
-    unsold = np.flatnonzero(decision.carry & chosen & (demand < _NO_DEMAND))
-    if not unsold.size:
-        return ()
-    names = named(problem.line.products, unsold, 5)
-    return (f"Priced so high that almost none will sell: {names}. Give them a Highest price.",)
-
-
-def _padding_notes(problem: Problem, space: Space, plan: Candidate) -> tuple[str, ...]:
-    if space.saleable is None:
-        return ()
-    offer = Offer.of(space, plan.carry, plan.levers)
-    deep = plan.order[offer.product] > space.saleable.asked[offer.product]
-    deep &= space.unsaleable(
-        offer.product, offer.mean, 1.001 * (plan.order + space.stocking.step)[offer.product]
-    )
-    if not deep.any():
-        return ()
-    limits = (each.label for each in problem.rules.limits if each.measure in PADDED_MEASURES)
-    names = named(problem.line.products, space.kept[offer.product[deep]])
-    return (
-        f"To keep {listed(limits, 2, 'or')}, the plan buys as many as could ever sell of {names}. "
-        "Much of that stock will be left over. Ease the limit for a safer buy.",
-    )

@@ -34,7 +34,6 @@ class LimitRows:
     is_min: Flags
     source: Index  # the place in `Rules.limits`, or BUDGET or OPTIONS
     scale: Array  # a typical size of the row's sum
-    firmness: Array  # how much breaking it counts, on the way to a plan
 
     def __len__(self) -> int:
         return len(self.allowed)
@@ -183,7 +182,6 @@ def rows_of(line: Line, rules: Rules, kept: Index, surely_bought: Flags) -> Limi
         is_min=is_min > 0,
         source=sources.astype(np.intp),
         scale=scales,
-        firmness=np.ones(len(scales)),
     )
 
 

@@ -1,16 +1,15 @@
 """The one way into the search."""
 
 from dataclasses import fields, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from xl_emh.model.line import Decision, Flags, Index
+from xl_emh.model.line import Decision, Index
 from xl_emh.rules.catalogue import check, implied
 from xl_emh.rules.conflicts.limits import limit_conflicts
 from xl_emh.rules.placed import around_placed_orders, without_limits_on_prices
-from xl_emh.rules.ruleset import Rules
-from xl_emh.search.best import best_plan, first_found, impossible, nearest
+from xl_emh.search.best import Trials, best_plan
 from xl_emh.search.emh import heuristic_plan
 from xl_emh.search.problem import NoPlan, Problem, Solution
 
@@ -52,24 +51,9 @@ def _best_or_conflicts(problem: Problem) -> Solution:
         if not problem.rules.limits:
             raise
         faults, proven = limit_conflicts(
-            problem.line, problem.rules, refusal.proven, _Search(problem)
+            problem.line, problem.rules, refusal.proven, Trials(problem)
         )
         raise NoPlan(*faults, proven=proven) from None
-
-
-class _Search(NamedTuple):
-    """The problem under other rules, as the search for a conflict asks about it."""
-
-    problem: Problem
-
-    def impossible(self, rules: Rules) -> bool:
-        return impossible(replace(self.problem, rules=rules))
-
-    def nearest(self, rules: Rules, movable: Flags) -> Decision | None:
-        return nearest(replace(self.problem, rules=rules), movable)
-
-    def plan(self, rules: Rules) -> Decision | None:
-        return first_found(replace(self.problem, rules=rules))
 
 
 def with_implied_rules(problem: Problem) -> Problem:

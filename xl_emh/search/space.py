@@ -10,17 +10,30 @@ from functools import cached_property
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
+from xl_emh.model.stock.newsvendor import spread
 from xl_emh.model.stock.terms import rounded_down
 from xl_emh.rules.orders import Stocking
-from xl_emh.rules.prices import PriceRule
+from xl_emh.rules.prices import ROUNDING, PriceRule
 from xl_emh.rules.saleable import Saleable, saleable
 from xl_emh.search.problem import NoPlan, Problem
-from xl_emh.search.rows import LAST_DIGIT, OPTIONS, Knapsack, LimitRows, rows_of
+from xl_emh.search.rows import (
+    CARRIED,
+    LAST_DIGIT,
+    OPTIONS,
+    PRICE,
+    QUANTITIES,
+    REVENUE,
+    Knapsack,
+    LimitRows,
+    rows_of,
+)
 from xl_emh.search.tuning import PENALTY
 
 NO_PLAN = "No plan can keep all of your rules. Loosen the budget, the option counts or the locks."
 # This many times μ1 / β above any sensible price, a product's share is below e^-40.
 _PRICED_OUT = 40.0
+# No order or repeat is of more than this many times the whole market, unless a minimum asks.
+MARKETS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +139,10 @@ class Space:
         return bottom
 
     @cached_property
+    def price_range(self) -> Array:
+        return self.pricing.prices(np.array([self.bottom_lever, self.top_lever]))
+
+    @cached_property
     def money(self) -> float:
         """The size of the sums in this problem: about what the whole market could spend."""
         room = 1 / (self.decay * self.gamma[self.nest])
@@ -136,7 +153,7 @@ class Space:
     @cached_property
     def penalty(self) -> Array:
         """For each row, the price of a unit beyond it: far above any multiplier in a real buy."""
-        return PENALTY * self.money * self.limits.firmness / self.limits.scale
+        return PENALTY * self.money / self.limits.scale
 
     @property
     def negligible(self) -> float:
@@ -161,7 +178,7 @@ class Space:
     @cached_property
     def most_demand(self) -> Array:
         """Each product's demand at its lowest price, beside only the musts at their highest."""
-        lowest, highest = self.pricing.prices(np.array([self.bottom_lever, self.top_lever]))
+        lowest, highest = self.price_range
         highest = np.where(self.pricing.slope > 0, self.pricing.high, highest)
         own = self.utility - self.decay * lowest
         log_nest, log_open = self.market(self.must, highest)[1:]
@@ -173,6 +190,21 @@ class Space:
         log_outside = np.log(_rest(np.exp(gamma * before + log_open))) - log_open
         total = np.logaddexp(np.maximum(log_outside, self.log_v0), gamma * after)
         return self.reach * np.exp(own - (1 - gamma) * after - total)
+
+    @cached_property
+    def negative_sales(self) -> Array:
+        """The most revenue that a normal curve's demand below 0 can take away."""
+        terms = self.stocking
+        span = self.factor * self.price_range[1] + np.abs(terms.salvage)
+        return span * spread(self.reach, terms.error) * (terms.form == "normal")
+
+    def use_unbought(self, limits: LimitRows) -> Array:
+        """The most that each row's sum can be from stock on hand alone."""
+        most, least = np.zeros((2, QUANTITIES, len(self)))
+        most[CARRIED], most[PRICE] = 1, self.price_range[1]
+        stock = self.stocking.on_hand + self.stocking.repeats * MARKETS * self.reach
+        least[REVENUE] = self.stocking.salvage.clip(max=0) * stock - self.negative_sales
+        return limits.use.maximum(0) @ most.ravel() + limits.use.minimum(0) @ least.ravel()
 
     def held_to_sales(self, terms: Stocking, product: Index | slice, mean: Array) -> Stocking:
         """These products' terms, with no order that would not sell at this demand but `low`."""
@@ -233,7 +265,7 @@ def space_of(problem: Problem) -> Space | None:
         some = np.flatnonzero(usable)
         rule = PriceRule.of(line, rules, some, line.nest[some])
         dearest = np.where(rule.slope > 0, rule.high, rule.settle(rule.base))
-        usable[some] = dearest * factor[some] >= line.cost[some] * (1 - 1e-12)
+        usable[some] = dearest * factor[some] >= line.cost[some] * (1 - ROUNDING)
     offered = np.bincount(line.nest[usable], minlength=len(line.nests))
     short = (offered < rules.nest_min_options).any() or offered.sum() < (rules.min_options or 0)
     if short or (rules.must & ~usable).any():

@@ -60,6 +60,9 @@ LIKENESS_ORDERS = (0.45, 0.65, 0.85, 1.0, 1.15, 1.35, 1.65, 2.1, 3.0)
 SMOOTHING = ((0.015, 20), (0.005, 40))  # softness, as a share of a product's profit, and steps
 MOST_CHARGE = 1e4  # times the multiplier's scale
 
+# To guess how loose an envelope is: the normal density at a usual stock; the share of its worth
+# that a pack loses, at most and for a pack of so many spreads; and the Poisson table's error.
+USUAL_DENSITY, PACK_LOSS, PACK_SPREADS, TABLE_ERROR = 0.35, 0.2, 60, 4e-4
 # The shares' multiplier offsets most of what t and a lever add together. This share is left.
 CROSS_ERROR = 0.2
 # With few rows a round costs the same whatever their number, so a range may have many parts.
@@ -79,7 +82,7 @@ ENOUGH = 1e-5  # a move that gains less than this share of the worth ends a loca
 MOST_TURNS = 40  # of a local search
 # The first step of the levers, in units of their scale: from cold, from a suggestion, from a start.
 COLD_REACH, SUGGESTED_REACH, WARM_REACH = 0.5, 0.2, 0.05
-FEW_LEVERS, FEW_PRODUCTS, MANY_PRODUCTS = 15, 16, 400
+FEW_PRODUCTS, MANY_PRODUCTS = 16, 400
 # After so many turns one way, a lever strides so many steps, and the range gets so many moves.
 RIDGE_TURNS, RIDGE_STRIDE, RIDGE_RANGES = 3, 5, 3
 RIVAL_BEHIND = 0.02  # other whole orders this share behind may still lead once they are repriced
@@ -118,6 +121,5 @@ COSTLY_LIMITS, LIMITED_LEVERS = 0.05, (1.25, 1.6)
 # Where the first search ends outside the limits.
 OTHER_LEVERS = (1.0, 0.5, 2.0)  # times the plain levers
 ROWS_WITH_PACKS = 12  # under more rows, whole packs make a proof that there is no plan too slow
-FIRMNESS = 1e3  # how much more a row that may not give way counts than one that may
 
 MOST_REPRICED, REPRICING_STEPS = 80, 30  # figures of a plan that are moved together, and how often

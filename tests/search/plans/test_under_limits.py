@@ -12,7 +12,7 @@ from tests.search.small_lines import PRICINGS, limited_problem, random_limit
 from tests.search.verdict import judged, plan_faults
 from xl_emh.rules.limit import Limit
 from xl_emh.search import best
-from xl_emh.search.best import best_plan, impossible, nearest
+from xl_emh.search.best import Trials, best_plan
 from xl_emh.search.plans import opening
 from xl_emh.search.problem import NoPlan, Problem
 from xl_emh.search.solve import solve
@@ -105,8 +105,8 @@ def test_whole_packs_that_step_over_a_limit_are_proven_to_leave_no_plan():
     with pytest.raises(NoPlan) as refusal:
         best_plan(problem)
     assert refusal.value.proven
-    assert impossible(problem)
-    assert nearest(problem, np.array([True])).order[pair].sum() in (120, 140)
+    assert Trials(problem).impossible(problem.rules)
+    assert Trials(problem).nearest(problem.rules, np.array([True])).order[pair].sum() in (120, 140)
 
 
 def test_a_margin_out_of_reach_is_given_the_best_margin_of_any_plan():

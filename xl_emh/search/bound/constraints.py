@@ -137,7 +137,7 @@ class Domain(Space):
         shape = (len(limits) + len(links), KINDS * size)
         sums = csr_array((data, columns, np.r_[use.indptr, use.nnz + 1 + links]), shape)
         allowed = limits.allowed + _SLACK * limits.scale
-        when_off = np.maximum(self._most_with_no_order(), allowed)[switched] if len(links) else 0
+        when_off = np.maximum(self.use_unbought(limits), allowed)[switched] if len(links) else 0
         places = np.r_[: len(row), len(plain) + links], np.r_[row, len(limits) + links]
         weights = np.r_[np.ones(len(row)), when_off - allowed[switched]]
         mix = csr_array((weights, places), (len(row), shape[0]))
@@ -197,13 +197,3 @@ class Domain(Space):
         overage = np.maximum(terms.cost - terms.salvage, 1e-100)
         cap = terms.model.depth * self.reach + (self.crude - self.least_profit) / overage
         return np.where(self.subsidised, terms.around(cap)[1], terms.high)
-
-    def _most_with_no_order(self) -> Array:
-        """A bound on each minimum's sum, which is negated, while none of its members is ordered."""
-        terms, most = self.stocking, np.zeros((QUANTITIES, len(self)))
-        units = terms.on_hand + 10 * (self.reach * (1 + terms.error) + 1)
-        losing = (terms.salvage < 0) | (terms.form != "discrete")
-        most[REVENUE] = losing * units * (np.abs(terms.salvage) + self.factor * self.highest_price)
-        worst = abs(self.priced.use) @ most.ravel()
-        most[CARRIED], most[PRICE], most[REVENUE] = 1, self.highest_price, 0
-        return worst + self.priced.use.maximum(0) @ most.ravel()

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from xl_emh.model.line import Array
+from xl_emh.model.stock.newsvendor import bell
 from xl_emh.search import tuning
 from xl_emh.search.space import Space
 
@@ -66,7 +67,7 @@ def lever_bound(space: Space) -> float:
             before, nu = nu, earned[best] @ taken / (1 + pull[best] @ taken)
             if nu <= before:
                 break
-        nu *= 1 + 1e-9
+        nu *= 1 + 1e-9  # any ν gives a bound, and one just past the best makes the sum below 0
         return max(nu, (earned - nu * pull).max(axis=1).clip(0).sum())
 
     parts = [(-np.inf, float(space.bottom_lever[0]), float(space.top_lever[0]))]
@@ -88,5 +89,6 @@ def _riskless(space: Space) -> tuple[Array, Array, float]:
     if terms.form == "normal":
         noise = np.sqrt(space.reach) + terms.error * space.reach
         lowest = space.factor * rule.prices(np.zeros(rule.levers))
-        sure += 0.4 * np.maximum(terms.salvage - lowest, 0) * noise
+        # The curve's demand below 0 is at most φ(0) σ, and pays at a price below salvage.
+        sure += bell(np.zeros(1)) * np.maximum(terms.salvage - lowest, 0) * noise
     return space.reach * terms.model.depth, worth, float(sure.sum())

@@ -6,6 +6,8 @@ row takes the one that should be closest:
 
 - a plane above expected sales, in demand and stock together, which ignores packs;
 - for Poisson demand, the chord of a convex function from a table.
+
+All three are valid, so the estimates of looseness that choose among them need not be.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,11 +22,14 @@ from xl_emh.model.stock.ladder import Ladder
 from xl_emh.model.stock.newsvendor import A, Newsvendor, bell, spread
 from xl_emh.model.stock.repeat import Repeat
 from xl_emh.model.stock.terms import Charges, StockModel, Terms
+from xl_emh.search import tuning
 from xl_emh.search.bound import poisson
 from xl_emh.search.bound.repeat_envelope import repeat_envelope
 
-_PEAK = 0.4  # above the normal density
-_EDGE = 1e-12
+_ROOT_PEAK = np.sqrt(bell(np.zeros(1)))  # the most of √φ(u), at u = 0
+_ROOT_MOMENT = np.sqrt(2 * bell(np.sqrt([2.0])))  # the most of |u| √φ(u), at u = √2
+_EDGE = 1e-12  # keeps a chance's normal score finite; a plane is valid at any chance
+_FARTHEST_SCORE = 40  # beyond which the normal curve is 0 in a double
 # So little stock on hand changes no figure, but takes a product out of the paper's formulas.
 _TRACE = 1e-200
 
@@ -74,7 +79,7 @@ def newsvendor_envelope(
     span, sigma = price - terms.salvage, spread(mean, terms.error)
     middle = (mean[0] + mean[1]) / 2
     sigma_middle = spread(middle, terms.error)
-    bend = 0.35 * np.abs(span) * (sigma_middle - (sigma[0] + sigma[1]) / 2)
+    bend = tuning.USUAL_DENSITY * np.abs(span) * (sigma_middle - (sigma[0] + sigma[1]) / 2)
     if terms.form == "approx":
         margin = np.maximum(price - terms.cost, 0)
         loss = A * (terms.cost - terms.salvage) / (margin + terms.cost - terms.salvage + 1e-300)
@@ -98,7 +103,11 @@ def newsvendor_envelope(
     bulge = _most_bulge(terms, mean, price)
     lump = np.where(ideal[0] < terms.least, terms.least - terms.low, 0) + terms.step
     lump = np.minimum(lump, terms.high - terms.low)
-    loose = np.abs(span) * lump * np.minimum(lump / (60 * sigma_middle), 0.2)
+    loose = (
+        np.abs(span)
+        * lump
+        * np.minimum(lump / (tuning.PACK_SPREADS * sigma_middle), tuning.PACK_LOSS)
+    )
     held = np.minimum(bulge / 2, np.abs(span) * (mean[1] - mean[0]) / 8)
     loose += np.where(ruled, held, 0)
     tabled = np.zeros(len(span), bool)
@@ -107,8 +116,12 @@ def newsvendor_envelope(
         tabled &= (mean[0] >= poisson.LEAST_MEAN) & (
             mean[1] * terms.model.depth <= poisson.MOST_MEAN
         )
-        thinning = 0.35 * np.abs(span) * (sigma_middle - sigma[1] * middle / mean[1])
-        table_error = 4e-4 * np.abs(span) * sigma_middle + thinning / (3 * sigma_middle) + bend
+        thinning = (
+            tuning.USUAL_DENSITY * np.abs(span) * (sigma_middle - sigma[1] * middle / mean[1])
+        )
+        table_error = (
+            tuning.TABLE_ERROR * np.abs(span) * sigma_middle + thinning / (3 * sigma_middle) + bend
+        )
         tabled &= table_error < thinning
         loose += np.where(tabled, table_error, thinning)
     else:
@@ -167,14 +180,18 @@ def _freed_where_the_formula_rules(
 
 
 def _most_bulge(terms: Terms, mean: Array, price: Array) -> Array:
-    """How far profit at any one order can rise above its chord: curvature × width² / 8."""
+    """How far profit at any one order can rise above its chord: curvature × width² / 8.
+
+    Normal sales S at the score u = (stock - d) / σ have -S'' = φ(u) ((1 + u σ')² / σ + σ''), where
+    σ' falls as d rises, and σ'' = -1 / 4σ³. Below salvage, profit falls with sales.
+    """
     eighth = (mean[1] - mean[0]) ** 2 / 8
     if terms.form == "discrete":
         return terms.model.curvature(terms, mean[0], price) * eighth
     span, sigma = price - terms.salvage, spread(mean, terms.error)
     rise = (1 + 2 * terms.error**2 * mean[0]) / (2 * sigma[0])
-    concave = (0.632 + 0.542 * rise) ** 2 / sigma[0] * eighth
-    convex = _PEAK * np.minimum(eighth / (4 * sigma[0] ** 3), sigma[1] - sigma[0])
+    concave = (_ROOT_PEAK + _ROOT_MOMENT * rise) ** 2 / sigma[0] * eighth
+    convex = _ROOT_PEAK**2 * np.minimum(eighth / (4 * sigma[0] ** 3), sigma[1] - sigma[0])
     return np.abs(span) * np.where(span > 0, concave, convex)
 
 
@@ -229,9 +246,8 @@ def _normal_plane(
     """min(D, y) <= D where D is below a threshold, and y elsewhere; -σ(d) is convex."""
     middle, z = (mean[0] + mean[1]) / 2, -ndtri(chance)
     sigma, scale = spread(mean, terms.error), spread(middle, terms.error)
-    held = np.minimum(np.maximum(z, (fewest - middle) / scale), (most - middle) / scale).clip(
-        -40, 40
-    )
+    held = np.minimum(np.maximum(z, (fewest - middle) / scale), (most - middle) / scale)
+    held = held.clip(-_FARTHEST_SCORE, _FARTHEST_SCORE)
     rate = np.where(held == z, chance, ndtr(-held))
     stock = np.where(held == z, mean + z * sigma, middle + held * scale)
     return mean * (1 - rate) - bell(held) * sigma, rate, stock

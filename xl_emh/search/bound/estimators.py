@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import exprel
 
 from xl_emh.model.line import Array, Flags
+from xl_emh.rules.prices import ROUNDING
 from xl_emh.search import tuning
 from xl_emh.search.bound.constraints import Domain
 from xl_emh.search.bound.price_ranges import Piece, Ranges, pieces_of
@@ -85,7 +86,7 @@ def _along_levers(space: Domain, regions: Regions) -> Estimators:
         lines = [line[..., None, :ends, :] for line in lines]
         return Estimators(*(*lines, nothing, nothing, nothing[0, 0], intensity, error, nothing[0]))
 
-    # Margin rises and share falls along the range, so their product bulges above its chord.
+    # Margin rises and share falls along the range, so their product bulges by rise × drop / 4.
     along, curved = _path(space, regions, piece.wide), ~piece.stepped & ~piece.wide
     straight = True if along is None else (along == [[0], [1]]).all(axis=(0, 1))
     margin, drop = piece.slope[0], piece.share[0] - piece.share[1]
@@ -94,6 +95,7 @@ def _along_levers(space: Domain, regions: Regions) -> Estimators:
     climb = regions.total(weight * rise) / regions.total(weight)
     climb = regions.of_rows(climb.clip(0, np.abs(regions.cells.nest_multiplier).max(axis=0)) / 2)
     bulge, mean = curved * np.maximum(rise - climb * straight, 0) * drop / 4, exprel(-piece.fall)
+    # An exponential with this mean over the range lies at most so far below its chord.
     sag = curved * piece.share[0] * np.maximum(1 - mean + mean * np.log(mean), 0)
     price_error = bulge + piece.wide * np.abs(lines[0][0, 0]) * np.minimum(piece.fall, 1) / 2
     lines[0][0] += bulge
@@ -145,7 +147,7 @@ def _of_free_prices(space: Domain, regions: Regions) -> Estimators:
         )
     if space.stocking.form == "approx":
         net = space.factor[ranges.product] * ranges.price[1]
-        short = net < space.stocking.cost[ranges.product] * (1 - 1e-12)
+        short = net < space.stocking.cost[ranges.product] * (1 - ROUNDING)
         fixed[0][:, short] = _BARRED
 
     def by_row(values: Array, blank: float = 0.0, points: int = 3) -> Array:

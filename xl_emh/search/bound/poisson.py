@@ -45,7 +45,7 @@ def _table() -> tuple[Array, Array]:
     # Between two means, m / d falls (thinning), and m sags below its chord by a bounded amount.
     by_thinning = loss[1:] / means[1:] * root[:-1]
     sag = whole_demand.most_curvature(means[:-1], 0 * means[:-1]) * np.diff(means, axis=0) ** 2 / 8
-    ratio = loss / root
+    ratio = loss / root  # the chord of √d is under it by less than a share step² / 16
     by_chord = np.minimum(ratio[:-1], ratio[1:]) * (1 - _STEP**2 / 16) - sag / root[:-1]
     floor = np.pad(np.maximum(by_thinning, by_chord), ((0, 0), (1, 1)))
     return np.minimum.accumulate(floor[::-1])[::-1].ravel(), np.minimum.accumulate(floor).ravel()

@@ -11,8 +11,8 @@ from xl_emh.search.bound.constraints import BOUGHT, Domain, amount, charges_of
 from xl_emh.search.bound.envelope import ProfitLine, profit_line
 from xl_emh.search.bound.regions import TRACE, Columnar
 
-_NARROWEST = 1e-7
-_SMALLEST_LOG, _LARGEST_LOG = -120, 200
+_NARROWEST = 1e-7  # a range of log share is widened to this, so that its line has a slope
+_SMALLEST_LOG, _LARGEST_LOG = -120, 200  # of a share: lost in rounding, and near overflow
 
 
 @dataclass(frozen=True, eq=False)

@@ -192,6 +192,7 @@ class Relaxation:
 
     @cached_property
     def _sag(self) -> Array:
+        """Curvature × width² / 8, where Q'' = γ Q / ((1 - γ) x)² in x = W^(γ-1)."""
         low, high = self.regions.cells.log_weight
         gamma, width = self.space.gamma[self.regions.cells.nest], high - low
         curve = gamma * (width * exprel((1 - gamma) * width)) ** 2 / 8

@@ -30,7 +30,7 @@ def repeat_envelope(
     # orders on each side get a plane of their own; the higher of two lines is under its chord.
     below, above = terms.around(line[1].mean(axis=0))
     span, gap = np.abs(price - terms.salvage), above - below
-    line[3] += span * gap * np.minimum(2e-3 + gap / (20 * mean[1]), 0.2)
+    line[3] += span * gap * np.minimum(2e-3 + gap / (20 * mean[1]), 0.2)  # only steers
     if (at := np.flatnonzero(np.abs(line[1, 1] - line[1, 0]) < gap)).size:
         both = np.r_[at, at]
         sides = terms.take(both).within(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from xl_emh.model.line import Array, Flags
+from xl_emh.rules.prices import ROUNDING
 from xl_emh.search.bound.constraints import BOUGHT, Domain
 from xl_emh.search.bound.regions import Regions
 from xl_emh.search.bound.twins import in_turn
@@ -51,7 +52,7 @@ def _fit_prices(space: Domain, regions: Regions) -> Regions:
     lever, price, order = regions.cells.lever, regions.rows.price, regions.rows.order
     alive = (price[0] <= price[1]) & (order[0] <= order[1])
     if space.stocking.form == "approx":
-        alive &= space.factor[product] * price[1] >= space.stocking.cost[product] * (1 - 1e-12)
+        alive &= space.factor[product] * price[1] >= space.stocking.cost[product] * (1 - ROUNDING)
     return regions.keeping(lever[0] <= lever[1], alive)[0]
 
 

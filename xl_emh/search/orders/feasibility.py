@@ -8,17 +8,14 @@ import numpy as np
 from scipy.sparse import block_array, diags_array, eye_array
 
 from xl_emh.model.line import Array, Flags
-from xl_emh.model.stock.newsvendor import spread
 from xl_emh.search import tuning
 from xl_emh.search.orders import highs
 from xl_emh.search.orders.program import ROW_SIZE, ones
 from xl_emh.search.rows import CARRIED, ORDER, PRICE, QUANTITIES, REPEAT, RETAIL, REVENUE
-from xl_emh.search.space import Space
+from xl_emh.search.space import MARKETS, Space
 
 # A product's variables are its quantities, with its order in packs, and whether it is bought.
 _BOUGHT, _VARIABLES = QUANTITIES, QUANTITIES + 1
-# No order is of more than this many times the whole market, beyond what a minimum asks for.
-_MARKETS = 20
 
 # Coefficients by variable, whose sum is at most 0 for every product.
 _Relation = dict[int, Array | float]
@@ -26,8 +23,8 @@ _Relation = dict[int, Array | float]
 
 def is_impossible(space: Space) -> bool:
     """True only with a proof that no plan keeps the rows."""
-    prices = space.pricing.prices(np.array([space.bottom_lever, space.top_lever]))
-    program, firm = _Program(space, prices[0], prices[1]), np.zeros(len(space.limits), bool)
+    program = _Program(space, *space.price_range)
+    firm = np.zeros(len(space.limits), bool)
     stages = (False, True) if len(space.limits) <= tuning.ROWS_WITH_PACKS else (False,)
     return any(program.solve(firm, packs=packs)[1] == -np.inf for packs in stages)
 
@@ -57,7 +54,7 @@ class _Program:
         units[ORDER] = self.pack
         scaled = diags_array(ROW_SIZE / limits.scale)
         use = scaled @ limits.use @ diags_array(units.ravel(), shape=(units.size, width))
-        allowed = np.where(limits.if_bought, self._use_unbought(), limits.allowed)
+        allowed = np.where(limits.if_bought, space.use_unbought(limits), limits.allowed)
         row, member = limits.members.multiply(limits.if_bought[:, None]).nonzero()
         link, links = np.arange(len(row)), len(row)
         bought = ones(link, member + _BOUGHT * size, links, width)
@@ -90,7 +87,7 @@ class _Program:
     def _orders_and_prices(self) -> list[_Relation]:
         space, terms, pack = self.space, self.space.stocking, self.pack
         first = np.maximum(terms.low, terms.least)
-        plenty = first + space.limits.most_needed + _MARKETS * space.reach + pack
+        plenty = first + space.limits.most_needed + MARKETS * space.reach + pack
         return [
             {_BOUGHT: first, ORDER: -pack},
             {_BOUGHT: -np.minimum(plenty, terms.high), ORDER: pack},
@@ -112,24 +109,9 @@ class _Program:
         def stock_at(value: Array, more: Array | float = 0.0) -> _Relation:
             return {CARRIED: value * terms.on_hand + more, ORDER: value * self.pack, REPEAT: value}
 
-        worst, below_zero = self._least_revenue()
+        worst = np.minimum(space.factor * self.cheapest, terms.salvage)
         return [
             {REVENUE: 1.0, **stock_at(-best)},
             {REVENUE: 1.0, **stock_at(-terms.salvage, (terms.salvage - best) * sales)},
-            {REVENUE: -1.0, **stock_at(worst, -below_zero)},
+            {REVENUE: -1.0, **stock_at(worst, -space.negative_sales)},
         ]
-
-    def _least_revenue(self) -> tuple[Array, Array]:
-        """What a unit of stock brings at worst, and what a normal curve's demand below 0 takes."""
-        space, terms = self.space, self.space.stocking
-        span = np.abs(space.factor * self.dearest) + np.abs(terms.salvage)
-        below_zero = span * spread(space.reach, terms.error) * (terms.form == "normal")
-        return np.minimum(space.factor * self.cheapest, terms.salvage), below_zero
-
-    def _use_unbought(self) -> Array:
-        """The most that each row's sum can be from stock on hand alone."""
-        use, (worst, below_zero) = self.space.limits.use, self._least_revenue()
-        most, least = np.zeros((2, QUANTITIES, len(self.space)))
-        most[CARRIED], most[PRICE] = 1, self.dearest
-        least[REVENUE] = np.minimum(worst, 0) * self.space.stocking.on_hand - below_zero
-        return use.maximum(0) @ most.ravel() + use.minimum(0) @ least.ravel()

@@ -11,7 +11,7 @@ from xl_emh.model.line import Array, Flags, Index
 from xl_emh.model.stock.terms import Buy, Charges
 from xl_emh.rules.orders import Stocking, best_buy, value_buy
 from xl_emh.search.rows import QUANTITIES
-from xl_emh.search.space import Space
+from xl_emh.search.space import MARKETS, Space
 
 # The stock models need revenue to count for something.
 _MOST_REVENUE_CHARGE = 0.999
@@ -89,7 +89,7 @@ class Offer:
     def top(self) -> Array:
         """A finite stand-in for `high`, since a minimum's multiplier can pay for any leftover."""
         terms = self.terms
-        plenty = self.first + 20 * terms.model.depth * (self.mean + 1)
+        plenty = self.first + MARKETS * terms.model.depth * (self.mean + 1)
         return terms.around(plenty + self.space.limits.most_needed[self.product])[1]
 
     def menu(self, item: Index, buy: Buy) -> Menu:

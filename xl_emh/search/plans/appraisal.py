@@ -1,5 +1,7 @@
 """What a range earns at given levers: quickly for many at once, or exactly for one."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
@@ -93,3 +95,7 @@ def best_draft(
     worth, multipliers = appraise(space, carry, levers, guess, tolerance, floor=floor)
     best = int(worth.argmax())
     return Draft(carry[best], levers[best], float(worth[best]), multipliers[best])
+
+
+def appraised(space: Space, draft: Draft, tolerance: float) -> Draft:
+    return best_draft(space, draft.carry, draft.levers, replace(draft, worth=-np.inf), tolerance)

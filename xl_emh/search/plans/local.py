@@ -2,30 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
-from scipy.special import wrightomega
 
 from xl_emh.model.line import Array, Flags
+from xl_emh.search import tuning
 from xl_emh.search.orders.plan import Draft
 from xl_emh.search.plans import steps
-from xl_emh.search.plans.appraisal import best_draft, charged_profit
+from xl_emh.search.plans.appraisal import appraised, best_draft, charged_profit
 from xl_emh.search.plans.effects import flip_gains, lever_scores
 from xl_emh.search.problem import NoPlan
 from xl_emh.search.space import NO_PLAN, Space
-from xl_emh.search.tuning import (
-    ENOUGH,
-    FEW_LEVERS,
-    FEW_PRODUCTS,
-    MANY_PRODUCTS,
-    MOST_TURNS,
-    RANGE_GAIN,
-    RIDGE_RANGES,
-    RIDGE_STRIDE,
-    RIDGE_TURNS,
-    ROUGH,
-)
 
 _OFFSETS = np.array([0, -1, 1, -0.4, 0.4, -0.12, 0.12])
 
@@ -42,11 +29,9 @@ def plain_levers(space: Space) -> Array:
     return np.bincount(rule.lever, wanted) / np.maximum(np.bincount(rule.lever), 1)
 
 
-def first_draft(
-    space: Space, start: tuple[Flags, Array] | None = None, scale: float = 1.0
-) -> Draft:
-    """The best of a few plain ranges at `scale` times the plain levers, and of `start`."""
-    rule, levers = space.pricing, scale * plain_levers(space)
+def first_draft(space: Space, start: tuple[Flags, Array] | None = None) -> Draft:
+    """The best of a few plain ranges at the plain levers, and of `start`."""
+    rule, levers = space.pricing, plain_levers(space)
     cheapest = space.select(-space.least_use)
     if not space.allows(cheapest):
         raise NoPlan(NO_PLAN)
@@ -57,33 +42,21 @@ def first_draft(
     score = charged_profit(space, np.arange(len(space)), share, price, 0 * space.penalty)
     ranges = [space.select(score - bar) for bar in np.sort(score)[:: -(-len(score) // 4)].clip(0)]
     rows = [(carry, levers) for carry in [cheapest, *ranges]] + [(cheapest, space.top_lever)]
-    if 1 < rule.levers <= FEW_LEVERS:
-        # With thin demand it may pay to price all but one out of the market.
-        if rule.free:
-            room = 1 / (space.decay * space.gamma[space.nest])
-            at_cost = space.stocking.cost / space.factor
-            appeal = space.gamma[space.nest] * space.utility - at_cost / room - space.log_v0
-            levers = levers.copy()
-            levers[rule.lever] = np.clip(
-                at_cost + room * (1 + wrightomega(appeal - 1)), rule.low, space.highest_price
-            )
-        for alone in np.eye(rule.levers, dtype=bool):
-            carry = space.select(np.where(alone[rule.lever], np.abs(score), -1 - space.least_use))
-            others = ~alone & (np.bincount(rule.lever, carry) > 0)
-            rows.append((carry, np.where(others, space.top_lever, levers)))
     carry, its_levers = map(np.array, zip(*rows, *([start] if start else []), strict=True))
-    return best_draft(space, carry, its_levers, None, ROUGH * float(np.maximum(score, 0).sum()))
+    return best_draft(
+        space, carry, its_levers, None, tuning.ROUGH * float(np.maximum(score, 0).sum())
+    )
 
 
 def improve(space: Space, draft: Draft, reach: float, late: Callable[[], bool]) -> Draft:
     """Changes the range and the levers in turn, until neither gains enough to go on."""
     settled = -np.inf  # the worth at which no change of range was last found
     trail: list[float] = []  # of a shared lever
-    for _ in range(MOST_TURNS):
+    for _ in range(tuning.MOST_TURNS):
         if late():
             break
         before, money = draft, min(abs(draft.worth), space.money)
-        tolerance, least_gain = ENOUGH * money, RANGE_GAIN * money
+        tolerance, least_gain = tuning.ENOUGH * money, tuning.RANGE_GAIN * money
         if not space.must.all() and draft.worth > settled + 10 * tolerance:
             draft = move_range(space, draft, tolerance)
             dear = _by_program_alone(space)
@@ -92,10 +65,10 @@ def improve(space: Space, draft: Draft, reach: float, late: Callable[[], bool]) 
         moved = draft.worth > before.worth + tolerance
         if space.pricing.levers and draft.carry.any():
             draft, reach = _move_levers(space, draft, max(reach, 0.1 * moved), tolerance)
-            moved |= reach**2 > 10 * ENOUGH
+            moved |= reach**2 > 10 * tuning.ENOUGH
         if space.pricing.shared and (draft.carry != before.carry).any():
-            trail = [*trail[-RIDGE_TURNS:], float(draft.levers[0])]
-            if abs(np.sign(np.diff(trail)).sum()) == RIDGE_TURNS:
+            trail = [*trail[-tuning.RIDGE_TURNS :], float(draft.levers[0])]
+            if abs(np.sign(np.diff(trail)).sum()) == tuning.RIDGE_TURNS:
                 draft, trail = _along_ridge(space, draft, np.diff(trail)[-1], tolerance, late), []
         if not moved:
             break
@@ -106,11 +79,11 @@ def _along_ridge(
     space: Space, draft: Draft, step: float, tolerance: float, late: Callable[[], bool]
 ) -> Draft:
     """Where the range and a shared lever only creep in turn, takes ever longer strides at both."""
-    stride = RIDGE_STRIDE * step
+    stride = tuning.RIDGE_STRIDE * step
     while not late():
         levers = (draft.levers + stride).clip(space.bottom_lever, space.top_lever)
-        other = best_draft(space, draft.carry, levers, replace(draft, worth=-np.inf), tolerance)
-        for _ in range(RIDGE_RANGES):
+        other = appraised(space, replace(draft, levers=levers), tolerance)
+        for _ in range(tuning.RIDGE_RANGES):
             other = move_range(space, other, tolerance)
         if not other.worth > draft.worth + tolerance:
             break
@@ -126,7 +99,7 @@ def tune(
     late: Callable[[], bool] = lambda: False,
 ) -> Draft:
     """Moves the levers alone, in steps that shrink from `reach` to `finest` of their scale."""
-    for _ in range(MOST_TURNS):
+    for _ in range(tuning.MOST_TURNS):
         if reach < finest or not space.pricing.levers or not draft.carry.any() or late():
             break
         draft, reach = _move_levers(space, draft, reach, 1e-3 * reach**2 * abs(draft.worth))
@@ -146,7 +119,7 @@ def move_range(space: Space, draft: Draft, tolerance: float) -> Draft:
         if (found := best_of(step.carry[None], step.multipliers)) is not draft:
             return found
         # The estimate is poorer the more products change at once.
-        promising = step.worth > draft.worth + RANGE_GAIN * abs(draft.worth)
+        promising = step.worth > draft.worth + tuning.RANGE_GAIN * abs(draft.worth)
         most_flips = promising * int((step.carry != draft.carry).sum()) // 2
     if _by_program_alone(space):
         return draft
@@ -155,7 +128,7 @@ def move_range(space: Space, draft: Draft, tolerance: float) -> Draft:
 
 def _by_program_alone(space: Space) -> bool:
     """Whether ranges are too dear to appraise one by one."""
-    return len(space) > FEW_PRODUCTS and bool(space.side_rows.any())
+    return len(space) > tuning.FEW_PRODUCTS and bool(space.side_rows.any())
 
 
 def _promising_ranges(space: Space, draft: Draft) -> Flags:
@@ -170,10 +143,10 @@ def _promising_ranges(space: Space, draft: Draft) -> Flags:
         levels = np.r_[levels, bars[0] * np.array([0.03, 0.1, 0.3])]
     ranges = [space.select(score + np.where(carry, bar, -bar)) for bar in np.unique(levels)]
 
-    few = 3 if size <= MANY_PRODUCTS else 1
+    few = 3 if size <= tuning.MANY_PRODUCTS else 1
     adds, drops = ranked[~carry[ranked]], ranked[carry[ranked]]
     moves = [[j] for j in ranked[: 2 * few]] + [[j, k] for j in adds[:few] for k in drops[:few]]
-    if size <= MANY_PRODUCTS or space.counts_nests:
+    if size <= tuning.MANY_PRODUCTS or space.counts_nests:
         best = np.full((2, len(space.starts)), -1)
         best[0, space.nest[adds[::-1]]], best[1, space.nest[drops[::-1]]] = adds[::-1], drops[::-1]
         swaps = best.T[(best >= 0).all(axis=0)]
@@ -212,23 +185,8 @@ def _move_levers(space: Space, draft: Draft, reach: float, tolerance: float) -> 
             used = np.bincount(rule.lever, draft.carry) > 0
             best = np.where(used, (weights * tried).sum(axis=0), best)
         tried = np.array([best, (best + draft.levers) / 2, single])
-        if rule.tied.any():
-            stepped = draft.levers + _tied_steps(rule.tied) * reach * scale
-            tried = np.vstack([tried, stepped.clip(0, space.top_lever)])
     found = best_draft(space, draft.carry, tried, draft, tolerance)
     if not found.worth > draft.worth:
         return draft, reach / 8
     far = (np.abs(found.levers - draft.levers) > 0.9 * reach * scale).any()
     return found, min(2 * reach, 4) if far else reach / 3
-
-
-def _tied_steps(tied: Flags) -> Array:
-    """Margins that share a style cannot be judged apart: steps of each, and of the first pairs."""
-    units = np.eye(len(tied))[tied][:FEW_LEVERS]
-    pairs = [
-        one + sign * other
-        for one, other in combinations(units[:4], 2)
-        for sign in (1, -1, 0.4, -0.4, -2.5)
-    ]
-    steps = np.array([*units, *pairs])
-    return np.vstack([steps, -steps, steps / 3, -steps / 3])

@@ -14,7 +14,7 @@ from xl_emh.search.orders.fractional import fractional
 from xl_emh.search.orders.offer import Offer
 from xl_emh.search.orders.plan import Candidate, Draft, place_orders
 from xl_emh.search.plans import local, steps
-from xl_emh.search.plans.appraisal import best_draft
+from xl_emh.search.plans.appraisal import appraised, best_draft
 from xl_emh.search.plans.effects import flip_shares
 from xl_emh.search.plans.repricing import repriced
 from xl_emh.search.problem import NoPlan
@@ -25,15 +25,12 @@ Start = tuple[Flags, Array] | None
 Late = Callable[[], bool]
 
 
-def first_plan(space: Space, start: Start, gap: float, late: Late) -> tuple[Candidate, bool]:
-    """A locally best plan, and whether the search for it began at `start`.
-
-    Its profit is -inf if it breaks a row. Raises NoPlan where every plan does.
-    """
-    draft, warm = _climbed(space, start, late)
+def first_plan(space: Space, start: Start, gap: float, late: Late) -> Candidate:
+    """A locally best plan. Its profit is -inf if it breaks a row; NoPlan if every plan does."""
+    draft = _climbed(space, start, late)
     plan = _ordered(space, draft, gap)
     if plan.profit > -np.inf:
-        return plan, warm
+        return plan
     if is_impossible(space):
         raise NoPlan(NO_PLAN)
     for other in _other_tries(space, draft, np.zeros(len(space.limits), bool), late):
@@ -41,16 +38,14 @@ def first_plan(space: Space, start: Start, gap: float, late: Late) -> tuple[Cand
             # That plan was chosen with no thought of profit, so it is only a place to climb from.
             climbed = local.improve(space, other.draft, tuning.COLD_REACH, late)
             plans = (*(_ordered(space, each, gap) for each in (climbed, other.draft)), other)
-            return max(plans, key=lambda each: each.profit), False
-    return replace(plan, multipliers=0 * plan.multipliers), False
+            return max(plans, key=lambda each: each.profit)
+    return replace(plan, multipliers=0 * plan.multipliers)
 
 
 def nearest_plan(space: Space, movable: Flags, late: Late) -> Candidate | None:
     """A plan that breaks only the `movable` rows, and those least. None if none is found."""
-    firmness = np.where(movable, 1.0, tuning.FIRMNESS)
-    limits = replace(space.limits, firmness=firmness)
-    space = replace(space, limits=limits, knapsack=Knapsack.none(len(space)))
-    draft, best, least = _climbed(space, None, late)[0], None, np.inf
+    space = replace(space, knapsack=Knapsack.none(len(space)))
+    draft, best, least = _climbed(space, None, late), None, np.inf
     for plan in _other_tries(space, draft, movable, late):
         excess = _excess(space, plan) / space.limits.scale
         if not excess[~movable].any() and excess.sum() < least:
@@ -62,7 +57,7 @@ def _ordered(space: Space, draft: Draft, gap: float) -> Candidate:
     return place_orders(space, draft, tuning.ORDER_GAP * gap * abs(draft.worth))
 
 
-def _climbed(space: Space, start: Start, late: Late) -> tuple[Draft, bool]:
+def _climbed(space: Space, start: Start, late: Late) -> Draft:
     """The search begins without the side rows, where it is quick."""
     side_rows = space.side_rows.any()
     relaxed = replace(space, limits=space.limits.take(~space.side_rows)) if side_rows else space
@@ -77,7 +72,7 @@ def _climbed(space: Space, start: Start, late: Late) -> tuple[Draft, bool]:
         reach = tuning.SUGGESTED_REACH
     elif side_rows:
         draft = _led_into_limits(space, draft, warm)
-    return local.improve(space, draft, reach, late), warm
+    return local.improve(space, draft, reach, late)
 
 
 def _at_other_levers(space: Space, unlimited: Draft, best: Draft, late: Late) -> Draft:
@@ -98,15 +93,11 @@ def _led_into_limits(space: Space, draft: Draft, warm: bool) -> Draft:
     guess[~space.side_rows] = draft.multipliers
     draft = replace(draft, multipliers=guess)
     if warm:
-        draft = best_draft(
-            space, draft.carry, draft.levers, replace(draft, worth=-np.inf), tolerance
-        )
+        draft = appraised(space, draft, tolerance)
     if not warm or _breaks(space, draft):
         for _ in range(0 if space.must.all() else tuning.ROUGH_RANGES):
             draft = steps.rough_range(space, draft)
-        found = best_draft(
-            space, draft.carry, draft.levers, replace(draft, worth=-np.inf), tolerance
-        )
+        found = appraised(space, draft, tolerance)
         # The multipliers of a range that breaks a row are only its fines.
         draft = replace(found, multipliers=draft.multipliers) if _breaks(space, found) else found
     return draft
