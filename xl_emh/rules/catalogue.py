@@ -64,24 +64,25 @@ def _off_the_list(plan: Proposal, **other_list: Any) -> Flags:
 
 
 def _under_its_style(plan: Proposal) -> Flags:
-    style, highest = style_numbers(plan.rules.style), np.zeros(len(plan.line))
+    style = style_numbers(plan.rules.style)
+    highest = np.zeros(len(plan.line))
     np.fmax.at(highest, style, plan.price)
     return _above(plan, highest[style]) < 0
 
 
 def _off_the_pricing_rule(plan: Proposal) -> Flags:
     """The products that follow a margin or markup of which no one value gives all their prices."""
-    off, kept = _nowhere(plan), np.flatnonzero(~plan.rules.never)
+    off = _nowhere(plan)
+    kept = np.flatnonzero(~plan.rules.never)
     if not kept.size:
         return off
     rule = PriceRule.of(plan.line, plan.rules, kept, plan.line.nest[kept])
     price = np.nan_to_num(plan.price[kept])
-    low, high = price - _HALF_A_CENT, price + _HALF_A_CENT
+    low = price - _HALF_A_CENT
+    high = price + _HALF_A_CENT
     if rule.price_list:
-        low, high = (
-            (price + rule.price_list.below(price)) / 2,
-            (price + rule.price_list.above(price)) / 2,
-        )
+        low = (price + rule.price_list.below(price)) / 2
+        high = (price + rule.price_list.above(price)) / 2
     low = np.where(price <= rule.low + _HALF_A_CENT, -np.inf, low) - rule.base
     high = np.where(price >= rule.high - _HALF_A_CENT, np.inf, high) - rule.base
     follows = plan.carry[kept] & (rule.low < rule.high) & ~rule.mixed
@@ -175,13 +176,15 @@ def in_force(line: Line, rules: Rules) -> list[Rule]:
 
 def pressing(line: Line, rules: Rules, decision: Decision) -> dict[Rule, Flags]:
     """Each rule in force, and the products that it may be holding where they are."""
-    plan, everyone = Proposal(line, rules, decision), np.ones(len(line), bool)
+    plan = Proposal(line, rules, decision)
+    everyone = np.ones(len(line), bool)
     return {r: r.presses(plan) if r.presses else everyone for r in in_force(line, rules)}
 
 
 def broken(line: Line, rules: Rules, decision: Decision) -> list[str]:
     """The rules that the decision does not keep, each with where."""
-    plan, where = Proposal(line, rules, decision), dict[str, list[str]]()
+    plan = Proposal(line, rules, decision)
+    where = dict[str, list[str]]()
     for rule in in_force(line, rules):
         if not (products := rule.broken(plan)).any():
             continue

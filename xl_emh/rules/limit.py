@@ -11,7 +11,8 @@ from xl_emh.wording import shortened
 
 Measure = Literal["spend", "units", "options", "retail", "revenue", "intake_margin_pct", "column"]
 # The `place` of a limit that she typed as a column, and not as a row of Limits.
-STYLE_MINIMUM, GROUP_BUDGET = "style_min_order", "Nests"
+STYLE_MINIMUM = "style_min_order"
+GROUP_BUDGET = "Nests"
 # A total may miss its limit by this share, since sums differ with the order of their terms.
 _ROUNDING = 1e-9
 
@@ -63,7 +64,8 @@ class Limit:
         """The measure over the members. The margin on no stock is NaN."""
         carried = decision.carry[self.members]
         at = self.members[carried]
-        order, ticket = decision.order[at], decision.price[at]
+        order = decision.order[at]
+        ticket = decision.price[at]
         if self.measure == "intake_margin_pct":
             stock = order + line.on_hand[at]
             worth = float(stock @ (line.ticket_factor * decision.price)[at])

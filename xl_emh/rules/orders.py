@@ -45,8 +45,10 @@ def value_buy(
 
 def free_orders(line: Line, carry: Flags, price: Array) -> Array:
     """The orders that earn most at this range and these prices, with no rule on them."""
-    terms, order = line.terms.take(carry), np.zeros(len(line))
-    mean, net = mean_demand(line, carry, price)[carry], (line.net_price_factor * price)[carry]
+    terms = line.terms.take(carry)
+    order = np.zeros(len(line))
+    mean = mean_demand(line, carry, price)[carry]
+    net = (line.net_price_factor * price)[carry]
     stock = terms.model.best_stock(terms, mean * terms.kept, net, terms.cost)
     order[carry] = np.maximum(np.where(net > terms.cost, stock, 0), terms.least) - terms.on_hand
     return np.maximum(order, 0)
@@ -54,7 +56,8 @@ def free_orders(line: Line, carry: Flags, price: Array) -> Array:
 
 def with_best_repeat(line: Line, decision: Decision, charge: float = 0.0) -> Decision:
     """The same first orders, each with the repeat that earns most after a charge on spend."""
-    at, repeat = decision.carry & line.terms.repeats, np.zeros(len(line))
+    at = decision.carry & line.terms.repeats
+    repeat = np.zeros(len(line))
     terms = line.terms.take(at).within(decision.order[at], decision.order[at])
     mean = mean_demand(line, decision.carry, decision.price)[at]
     net = (line.net_price_factor * decision.price)[at]

@@ -28,7 +28,8 @@ class PriceList:
     def of(cls, rules: Rules) -> "PriceList | None":
         if not rules.price_points and not rules.price_endings:
             return None
-        points, endings = np.unique(rules.price_points), np.unique(rules.price_endings)
+        points = np.unique(rules.price_points)
+        endings = np.unique(rules.price_endings)
         if points.size and endings.size:
             apart = (points[:, None] - endings + 0.5) % 1 - 0.5
             return cls(points[(np.abs(apart) < 1e-7).any(axis=1)], endings[:0])
@@ -65,7 +66,8 @@ class PriceList:
 
     def nearest(self, price: Array) -> Array:
         """The nearest allowed price, the lower on a tie."""
-        below, above = self.at_most(price), self.at_least(price)
+        below = self.at_most(price)
+        above = self.at_least(price)
         return np.where(price - below <= above - price + ROUNDING * price, below, above)
 
 
@@ -88,7 +90,8 @@ def price_limits(rules: Rules) -> tuple[Array, Array]:
     low = by_style(np.fmax, np.fmax(rules.min_price, rules.price * (1 - change)), 0.0)
     high = by_style(np.fmin, np.fmin(rules.max_price, rules.price * (1 + change)), np.inf)
     if price_list := PriceList.of(rules):
-        low, high = price_list.at_least(low), price_list.at_most(high)
+        low = price_list.at_least(low)
+        high = price_list.at_most(high)
     locked = by_style(np.fmax, rules.set_price, np.nan)
     unlocked = np.isnan(locked)
     return np.where(unlocked, np.minimum(low, high), locked), np.where(unlocked, high, locked)
@@ -122,17 +125,23 @@ class PriceRule:
         # A margin is on the full ticket, before any promotion.
         factor = style_mean(np.broadcast_to(line.ticket_factor, len(line)))
         zeros = np.zeros(len(kept))
-        base, slope, lever = style_mean(line.cost) / factor, zeros + 1 / factor, nest * 0
+        base = style_mean(line.cost) / factor
+        slope = zeros + 1 / factor
+        lever = nest * 0
         if rules.pricing == "fixed":
-            base, slope = np.nan_to_num(style_mean(rules.price)), zeros
+            base = np.nan_to_num(style_mean(rules.price))
+            slope = zeros
         elif rules.pricing == "free":
-            base, slope, lever = zeros, zeros + 1, style
+            base = zeros
+            slope = zeros + 1
+            lever = style
         elif rules.pricing == "markup":
             slope = base
         elif rules.pricing == "nest_margin":
             lever = nest
         elif rules.unit_margin is not None:
-            base, slope = (style_mean(line.cost) + rules.unit_margin) / factor, zeros
+            base = (style_mean(line.cost) + rules.unit_margin) / factor
+            slope = zeros
         levers = int(lever.max()) + 1 if (slope * (low < high)).any() else 0
         free, by_nest = (levers > 0 and rules.pricing == name for name in ("free", "nest_margin"))
         return cls(low, high, PriceList.of(rules), style, base, slope, lever, levers, free, by_nest)
@@ -177,7 +186,8 @@ class PriceRule:
 
     def settle(self, target: Array, product: Index | slice = slice(None)) -> Array:
         """The allowed price that each target leads to."""
-        low, high = self.low[product], self.high[product]
+        low = self.low[product]
+        high = self.high[product]
         price = np.minimum(np.maximum(target, low), high)
         if self.price_list is None:
             return price

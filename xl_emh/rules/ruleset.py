@@ -93,8 +93,12 @@ class Proposal:
     """A decision, as a rule looks at it."""
 
     def __init__(self, line: Line, rules: Rules, decision: Decision) -> None:
-        self.line, self.rules, self.decision = line, rules, decision
-        self.carry, self.price, self.order = decision.carry, decision.price, decision.order
+        self.line = line
+        self.rules = rules
+        self.decision = decision
+        self.carry = decision.carry
+        self.price = decision.price
+        self.order = decision.order
         self.pack = np.fmax(rules.pack_size, 1)
 
     @cached_property

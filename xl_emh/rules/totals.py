@@ -78,8 +78,10 @@ def binds(limit: Limit, plan: Proposal) -> bool:
 
 def _per_unit(limit: Limit, plan: Proposal, value: float) -> Array:
     """The most that the total moves for one more unit of each member."""
-    line, members = plan.line, limit.members
-    ticket, cost = plan.price[members], line.cost[members]
+    line = plan.line
+    members = limit.members
+    ticket = plan.price[members]
+    cost = line.cost[members]
     if limit.measure == "intake_margin_pct":
         net = (line.ticket_factor * plan.price)[members]
         worth = np.nansum(net * (plan.order + line.on_hand)[members])

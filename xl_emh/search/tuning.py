@@ -29,12 +29,12 @@ FINEST_SLICE = 1e-3  # of the lever, as a fall in log weight
 
 # Ranges, in logs. The first parts are finest around a good plan, and grow away from it.
 WIDEST_RANGE = 20.0  # of t or z, so that no corner overflows
-FINEST_FIRST, COARSEST_FIRST = 0.15, 0.5
+FINEST_FIRST, COARSEST_FIRST = 0.08, 0.2
 SHARED_FIRST = 0.05  # at set prices, where boxes share their multipliers and so need few rounds
-LEVER_GROWTH, OPENNESS_GROWTH, WEIGHT_GROWTH = 1.8, 8.0, 3.0
+LEVER_GROWTH, OPENNESS_GROWTH, WEIGHT_GROWTH = 1.4, 8.0, 3.0
+LEVER_FIRST = 0.6  # the first range of a lever, in times that of a weight
 OPENNESS_BY_LEVER = 3.0  # the first range of t, in times what the box's lever moves it
 WIDE_FALL = 1.2  # past this fall in weight, a price range takes its best margin on any share
-VAST_FALL = 1.5  # while a lever moves weights this far, nothing else is worth narrowing
 SATURATED = 3.0  # a wider range adds no more error
 # The first breakpoints of a free price, as falls in weight. A small line can afford more.
 BREAKPOINTS = (-2, -0.8, -0.2, 0.2, 0.8, 2.2)
@@ -46,8 +46,6 @@ MOST_SWEEPS = 10  # for the nests' multipliers
 MANY_ROWS, DONE_SHARE = 1_500, 0.45  # then it pays to set aside the cells that are done
 # Each box moves all its multipliers where constraints are this few. Else all share one set.
 FEW_CONSTRAINTS, FEW_ON_A_SMALL_LINE, SMALL_LINE = 5, 40, 15
-LEAST_STEPS = 2
-AIM = 1.0
 MOST_STEPS, PIVOTS_BY_MULTIPLIER = 12, 8
 WORTH_A_STEP = 0.25  # the share of a box's excess that better multipliers must promise
 IDLE_FALL = 0.2  # a round that takes less of the excess is idle
@@ -119,7 +117,6 @@ RANGE_GAIN = 2e-4  # a change of range that gains or promised less than this sha
 COSTLY_LIMITS, LIMITED_LEVERS = 0.05, (1.25, 1.6)
 
 # Where the first search ends outside the limits.
-OTHER_LEVERS = (1.0, 0.5, 2.0)  # times the plain levers
 ROWS_WITH_PACKS = 12  # under more rows, whole packs make a proof that there is no plan too slow
 
 MOST_REPRICED, REPRICING_STEPS = 80, 30  # figures of a plan that are moved together, and how often

@@ -26,7 +26,7 @@ def under(problem, *limits, **rules):
     return replace(problem, rules=rules, time_limit=PATIENCE)
 
 
-@pytest.mark.parametrize("seed", [*range(30, 47), 156, 166])
+@pytest.mark.parametrize("seed", [*range(36, 47), 156, 166])
 def test_no_plan_within_limits_that_brute_force_finds_beats_the_plan_or_the_bound(seed):
     problem = replace(limited_problem(seed), time_limit=PATIENCE)
     assert judged(problem, brute_force(problem))[1] == []

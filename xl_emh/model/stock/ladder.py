@@ -75,7 +75,8 @@ class Ladder(Newsvendor):
         return self._mixed_odds(self._chances(terms, price), mean, terms.error, stock)
 
     def quantile(self, terms: Terms, mean: Array, price: Array, chance: Array) -> tuple[Array, ...]:
-        mix, error = self._chances(terms, price), terms.error
+        mix = self._chances(terms, price)
+        error = terms.error
         return whole_demand.find_quantile(
             lambda at, stock: self._mixed_odds(mix[:, at], mean[at], error[at], stock),
             self._rough_quantile(mix, mean, error, chance),
@@ -87,8 +88,10 @@ class Ladder(Newsvendor):
         hold the best, if profit rises into the lower and falls from the higher."""
         if terms.locked or not (terms.step > 1).any():
             return super().best_buy(terms, mean, price, charges)
-        span, overage = price - terms.salvage, charges.costs(terms)[0] - terms.salvage
-        mix, chance = self._chances(terms, price), overage / np.maximum(span, 1e-100)
+        span = price - terms.salvage
+        overage = charges.costs(terms)[0] - terms.salvage
+        mix = self._chances(terms, price)
+        chance = overage / np.maximum(span, 1e-100)
         rough = self._rough_quantile(mix, mean, terms.error, chance.clip(1e-9, 1 - 1e-9))
         orders = np.array(terms.around(rough - terms.on_hand + 0.5))
         twice = np.arange(orders.size) % len(mean)
@@ -106,7 +109,8 @@ class Ladder(Newsvendor):
         return best
 
     def curvature(self, terms: Terms, mean: Array, price: Array) -> Array:
-        levels, drops = self.levels[:, None], self.drops(price, terms.salvage).clip(0)
+        levels = self.levels[:, None]
+        drops = self.drops(price, terms.salvage).clip(0)
         each = levels**2 * whole_demand.most_curvature(levels * mean, terms.error)
         return (drops * each).sum(axis=0)
 
@@ -129,7 +133,8 @@ class Ladder(Newsvendor):
             0
         ]
         mixed = (mix * tail).sum(axis=0).clip(1e-100, 1 - 1e-15)
-        lowered, raised = tail * chance / mixed, 1 - (1 - tail) * (1 - chance) / (1 - mixed)
+        lowered = tail * chance / mixed
+        raised = 1 - (1 - tail) * (1 - chance) / (1 - mixed)
         return stock, np.where(mixed > chance, lowered, raised).clip(0, 1)
 
     def _chances(self, terms: Terms, price: Array) -> Array:
@@ -152,10 +157,12 @@ class Ladder(Newsvendor):
         level = self.levels @ mix
         wider = np.sqrt(np.maximum(self.levels**2 @ mix * (1 + error**2) / level**2 - 1, 0))
         stock = whole_demand.rough_quantile(level * mean, wider, chance)
-        means, reach = self.levels[:, None] * mean, spread(mean, error)
+        means = self.levels[:, None] * mean
+        reach = spread(mean, error)
         # Where demand is well known the steps lie apart, and the quantile is within one of them.
         if (at := np.flatnonzero(reach < _APART * (self.depth - 1) / len(mix) * mean)).size:
-            later, column = 1 - mix[:, at].cumsum(axis=0), np.arange(len(at))
+            later = 1 - mix[:, at].cumsum(axis=0)
+            column = np.arange(len(at))
             step = (later[:-1] >= chance[at]).sum(axis=0)
             within = (chance[at] - later[step, column]) / (mix[step, at] + 1e-100)
             within = within.clip(1e-3, 1 - 1e-3)
@@ -183,9 +190,11 @@ def take_up_that_clears(
             float(np.sum(stock - expected_sales("discrete", level * mean, error, stock))) - wanted
         )
 
-    levels, leftover = [1.0], left(1.0)
+    levels = [1.0]
+    leftover = left(1.0)
     for wanted in leftover * (1 - np.cumsum(clears)):
-        level, most = levels[-1], levels[-1] + MOST_TAKE_UP
+        level = levels[-1]
+        most = levels[-1] + MOST_TAKE_UP
         if leftover > 1e-9 * stock.sum() and left(level, wanted) > 0:
             level = most if left(most, wanted) > 0 else brentq(left, level, most, (wanted,), 1e-11)
         levels.append(level)

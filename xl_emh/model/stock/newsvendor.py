@@ -62,7 +62,8 @@ class Newsvendor(StockModel):
     def best_buy(self, terms: Terms, mean: Array, price: Array, charges: Charges) -> Buy:
         if terms.form == "approx":
             ideal, profit = _by_formula(terms, mean, price)
-            order, short = np.maximum(ideal, 0), price < terms.cost * (1 - 1e-12)
+            order = np.maximum(ideal, 0)
+            short = price < terms.cost * (1 - 1e-12)
             revenue = profit + terms.cost * order
             return Buy(order, 0 * order, revenue, np.where(short, -np.inf, profit))
         if terms.locked:
@@ -82,14 +83,17 @@ class Newsvendor(StockModel):
 
     def _ideal(self, terms: Terms, mean: Array, price: Array, cost: Array) -> tuple[Array, Array]:
         """The best stock and, where it is finite, its sales."""
-        span, overage = price - terms.salvage, cost - terms.salvage
+        span = price - terms.salvage
+        overage = cost - terms.salvage
         regular = (overage > 0) & (overage < span)
         chance = np.where(regular, overage, 1.0) / np.where(regular, span, 2.0)
         if terms.form == "discrete":
             stock, _, _, sold = self.quantile(terms, mean, price, chance)
         else:
-            z, sigma = -ndtri(chance), spread(mean, terms.error)
-            stock, sold = mean + z * sigma, mean + sigma * (z * chance - bell(z))
+            z = -ndtri(chance)
+            sigma = spread(mean, terms.error)
+            stock = mean + z * sigma
+            sold = mean + sigma * (z * chance - bell(z))
         return np.where(regular, stock, np.where(overage > 0, -np.inf, np.inf)), sold
 
 
@@ -151,7 +155,8 @@ def _by_formula(terms: Terms, mean: Array, price: Array) -> tuple[Array, Array]:
     regular = pays & (terms.cost > terms.salvage)
     span = np.where(regular, price - terms.salvage, 2.0)
     chance = np.where(regular, terms.cost - terms.salvage, 1.0) / span
-    z, sigma = -ndtri(chance), spread(mean, terms.error)
+    z = -ndtri(chance)
+    sigma = spread(mean, terms.error)
     density = A * chance * (1 - chance) if terms.form == "approx" else bell(z)
     profit = (price - terms.cost) * mean - span * density * sigma
     return np.where(pays, mean + z * sigma, 0.0), np.where(pays, profit, 0.0)

@@ -26,7 +26,8 @@ class Repeat(StockModel):
     """A product's `repeat_kind` is its place in `options`. One that has none is `single`'s."""
 
     def __init__(self, ladder: Ladder, options: Sequence[RepeatOption]) -> None:
-        self.ladder, self.options = ladder, tuple(options)
+        self.ladder = ladder
+        self.options = tuple(options)
         self.single = ladder if ladder.discounts else NEWSVENDOR
         tables = [table_of(option, ladder) for option in options]
         self.stocks, self._dearness, self._figures = map(np.array, zip(*tables, strict=True))
@@ -66,7 +67,8 @@ class Repeat(StockModel):
     def placed(self, kind: int, mean: float, stock: float, repeat: float, read: Array) -> Array:
         """The repeat after each of these reads, in whole packs and at least the minimum, by the
         rule that is expected to order `repeat`."""
-        option, mean = self.options[kind], max(mean, 1e-6)
+        option = self.options[kind]
+        mean = max(mean, 1e-6)
         if repeat <= 0:
             return np.zeros(len(read))
         expected = self._at(np.array([kind]), np.array([stock / mean]))[0, -1]
@@ -80,7 +82,8 @@ class Repeat(StockModel):
         self, repeating: Callable[..., Any], single: Callable[..., Any], terms: Terms, *others: Any
     ) -> Sequence[Array]:
         """Each product's figures from whichever function is for it. Rows are on the last axis."""
-        repeats, joined = terms.repeats, list[Array]()
+        repeats = terms.repeats
+        joined = list[Array]()
         if not repeats.any():
             return single(replace(terms, model=self.single), *others)
         for rows, function, model in ((repeats, repeating, self), (~repeats, single, self.single)):
@@ -99,9 +102,12 @@ class Repeat(StockModel):
     def best_by_stock(self, kind: Index, worths: Array) -> Array:
         """(row, stock): the worth of the best rule at each tabled stock, for a unit of demand."""
         order = np.argsort(kind, kind="stable")
-        kind, worths = kind[order], worths[order]
+        kind = kind[order]
+        worths = worths[order]
         fresh = np.r_[True, (kind[1:] != kind[:-1]) | (worths[1:] != worths[:-1]).any(axis=1)]
-        kind, worths, best = kind[fresh], worths[fresh], np.empty((fresh.sum(), STOCKS))
+        kind = kind[fresh]
+        worths = worths[fresh]
+        best = np.empty((fresh.sum(), STOCKS))
         cuts = np.diff(kind, prepend=-1) != 0
         cuts[::_BLOCK_ROWS] = True
         starts = np.flatnonzero(cuts).tolist()
@@ -115,7 +121,8 @@ class Repeat(StockModel):
 
     def best_rule(self, kind: Index, worths: Array, stock: Array) -> tuple[Array, Array]:
         """The worth and the repeat of the best rule at any stock, for a unit of demand."""
-        figures, row = self._at(kind, stock), np.arange(len(kind))
+        figures = self._at(kind, stock)
+        row = np.arange(len(kind))
         by_rule = (worths[:, None] @ figures)[:, 0]
         rule = by_rule.argmax(axis=1)
         return by_rule[row, rule], figures[row, -1, rule]
@@ -126,8 +133,10 @@ class Repeat(StockModel):
         stock = np.minimum(stock, top)
         place = np.searchsorted(self._places, stock / top + 2 * kind, "right") - 1 - STOCKS * kind
         place = np.minimum(np.maximum(place, 0), STOCKS - 2)
-        left, right = self.stocks[kind, place], self.stocks[kind, place + 1]
-        figures, rise = self._figures[kind, :, :, place], self._figures[kind, :, :, place + 1]
+        left = self.stocks[kind, place]
+        right = self.stocks[kind, place + 1]
+        figures = self._figures[kind, :, :, place]
+        rise = self._figures[kind, :, :, place + 1]
         rise -= figures
         rise *= ((stock - left) / (right - left))[:, None, None]
         return figures + rise
@@ -144,7 +153,8 @@ class Repeat(StockModel):
         return sales._replace(repeat=repeat)
 
     def _best_stock(self, terms: Terms, mean: Array, price: Array, cost: Array) -> tuple[Array]:
-        stocks, overage = self.stocks[terms.kinds], cost - terms.salvage
+        stocks = self.stocks[terms.kinds]
+        overage = cost - terms.salvage
         worths = self.worths(terms, price, cost + terms.repeat_premium)
         peak = (self.best_by_stock(terms.kinds, worths) - overage[:, None] * stocks).argmax(axis=1)
         return (np.where(overage > 0, mean * stocks[np.arange(len(peak)), peak], np.inf),)
@@ -152,7 +162,8 @@ class Repeat(StockModel):
     def _best_buy(self, terms: Terms, mean: Array, price: Array, charges: Charges) -> Buy:
         cost, repeat_cost = charges.costs(terms)
         kind, mean, every = terms.kinds, np.maximum(mean, LEAST_DEMAND), np.arange(len(mean))
-        worths, overage = self.worths(terms, price, repeat_cost), cost - terms.salvage
+        worths = self.worths(terms, price, repeat_cost)
+        overage = cost - terms.salvage
 
         def tried(row: Index, order: Array) -> Array:
             """(value for a unit of demand, order, worth, repeat) of each order."""
@@ -165,7 +176,9 @@ class Repeat(StockModel):
         else:
             value = self.best_by_stock(kind, worths) - overage[:, None] * self.stocks[kind]
             best = _best_allowed(terms, value, self.stocks[kind] * mean[:, None], overage, tried)
-        order, worth, repeat = best[1], mean * best[2], mean * best[3]
+        order = best[1]
+        worth = mean * best[2]
+        repeat = mean * best[3]
         revenue = worth + repeat_cost * repeat + terms.salvage * (order + terms.on_hand)
         return Buy(order, repeat, revenue, revenue - terms.spend(order, repeat))
 
@@ -193,6 +206,8 @@ def _best_allowed(
 
 def _between(repeats: Array, repeat: Array) -> tuple[Index, Array]:
     """The rule just short of each expected repeat, and the part of the way on to the next."""
-    rule, row = (repeats[:, 1:-1] < repeat[:, None]).sum(axis=1), np.arange(len(repeat))
-    below, above = repeats[row, rule], repeats[row, rule + 1]
+    rule = (repeats[:, 1:-1] < repeat[:, None]).sum(axis=1)
+    row = np.arange(len(repeat))
+    below = repeats[row, rule]
+    above = repeats[row, rule + 1]
     return rule, np.clip((repeat - below) / np.maximum(above - below, 1e-200), 0, 1)

@@ -50,8 +50,11 @@ class RepeatRule:
     """
 
     def __init__(self, levels: Array, mix: Array, error: float, before: float) -> None:
-        self._levels, self._mix, self._before = levels.tolist(), mix.tolist(), before
-        shape, points = max(error, 1e-6) ** -2.0, _POINTS * math.ceil(error) ** 2 or _POINTS
+        self._levels = levels.tolist()
+        self._mix = mix.tolist()
+        self._before = before
+        shape = max(error, 1e-6) ** -2.0
+        points = _POINTS * math.ceil(error) ** 2 or _POINTS
         self.most_demand = float(gammainccinv(shape, _NEVER_SEEN) / shape)
         self._grid = np.linspace(0, self.most_demand, points + 1)
         sold, self._scale = _gamma_sales(shape, self._grid), points / self.most_demand
@@ -81,7 +84,8 @@ class RepeatRule:
 
     def _quantile(self, gone: float, chance: Array) -> Array:
         """The stock that the mixed demand, less this share of full price's, exceeds so often."""
-        middles, tail = self._grid + 0.5 / self._scale, self._lines[1].astype(float)
+        middles = self._grid + 0.5 / self._scale
+        tail = self._lines[1].astype(float)
         stock = self._grid * (self._levels[-1] - gone)
         tails = [np.interp(stock, (level - gone) * middles, tail) for level in self._levels]
         return np.interp(-chance, -np.dot(self._mix, tails), stock)
@@ -92,7 +96,8 @@ def _through(
 ) -> Array:
     """Sales rise with demand at the rate `level` until all is gone, but at `before` less from
     the demand at which the first stock runs out early. `sold` is E min(demand, ·)."""
-    early, late = stock / (before + 1e-12), repeat / (level - before)
+    early = stock / (before + 1e-12)
+    late = repeat / (level - before)
     last = sold(np.maximum((stock + repeat) / level, late))
     return level * last - before * np.maximum(last - sold(early), 0)
 

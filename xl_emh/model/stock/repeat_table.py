@@ -65,9 +65,11 @@ class RepeatTable(NamedTuple):
 
 @lru_cache(maxsize=512)
 def table_of(option: RepeatOption, ladder: Ladder) -> RepeatTable:
-    rule, own = option.rule(ladder), option.dearness(option.repeat_cost)
+    rule = option.rule(ladder)
+    own = option.dearness(option.repeat_cost)
     read, chance = _reads(option.errors[0])
-    least, weight = option.least / option.demand / read, chance * read
+    least = option.least / option.demand / read
+    weight = chance * read
 
     def figures(dearness: Array, stocks: Array) -> Array:
         each = rule.follow(dearness[:, None, None], stocks[:, None] / read, least)
@@ -76,7 +78,8 @@ def table_of(option: RepeatOption, ladder: Ladder) -> RepeatTable:
 
     top = ladder.depth * read[-1] * rule.most_demand
     spread = max(float(np.hypot(*option.errors)), 0.01)
-    worth, trial = np.r_[option.mix(ladder), -own], [0, min(top, ladder.depth * (1 + 4 * spread))]
+    worth = np.r_[option.mix(ladder), -own]
+    trial = [0, min(top, ladder.depth * (1 + 4 * spread))]
     for _ in range(2):
         stocks, width = np.linspace(trial[0], trial[1], _TRIAL_STOCKS, retstep=True)
         value = worth @ figures(np.array([own]), stocks)[:, 0]
@@ -96,14 +99,16 @@ def _reads(error: float) -> tuple[Array, Array]:
     """The mean of the read in each of its cells, and the cell's chance."""
     if error < 1e-4:
         return np.ones(1), np.ones(1)
-    shape, below = error**-2.0, np.r_[0, ndtr(_READS), 1]
+    shape = error**-2.0
+    below = np.r_[0, ndtr(_READS), 1]
     part = np.diff(gammainc(shape + 1, gammaincinv(shape, below)))
     return np.maximum(part / np.diff(below), 1e-12), np.diff(below)
 
 
 def _closest_around(centre: float, scale: float, top: float) -> Array:
     """Stocks from 0 to `top`, one of them `centre`."""
-    down, up = np.arcsinh(centre / scale), np.arcsinh((top - centre) / scale)
+    down = np.arcsinh(centre / scale)
+    up = np.arcsinh((top - centre) / scale)
     below = int(np.clip(STOCKS * down / (down + up), 1, STOCKS - 2))
     places = np.r_[np.linspace(-down, 0, below + 1)[1:-1], np.linspace(0, up, STOCKS - below)]
     return np.r_[0, centre + scale * np.sinh(places)]

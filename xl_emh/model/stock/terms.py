@@ -92,7 +92,8 @@ class Charges:
 
     def costs(self, terms: Terms) -> tuple[Array, Array]:
         """The unit costs of the order and the repeat that lead to the same choice uncharged."""
-        first, repeat = terms.cost + self.unit, terms.repeat_cost + self.repeat
+        first = terms.cost + self.unit
+        repeat = terms.repeat_cost + self.repeat
         return first / self.revenue, repeat / self.revenue
 
 

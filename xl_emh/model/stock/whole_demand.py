@@ -21,7 +21,8 @@ def tail_and_mass(mean: Array, error: Array, stock: Array) -> tuple[Array, Array
         log_mass = stock * np.log(mean + _TINY) - mean - gammaln(stock + 1)
         return gammainc(stock + 1, mean), np.exp(log_mass)
     if mixed.all():
-        shape, odds = error**-2.0, excess / (1 + excess)
+        shape = error**-2.0
+        odds = excess / (1 + excess)
         log_mass = -stock * np.log1p(1 / excess) - shape * np.log1p(excess)
         mass = np.exp(log_mass - betaln(stock + 1, shape)) / (stock + shape)
         return betainc(stock + 1, shape, odds), mass
@@ -87,12 +88,15 @@ def find_quantile(
     """Newton's method in a bracket, on any law whose figures start with its tail and mass."""
     tail, mass, *_ = figures = figures_of(slice(None), stock)
     wrong = np.flatnonzero((tail > chance) | ((tail + mass < chance) & (stock > 0)))
-    least, most = np.zeros(len(wrong)), np.full(len(wrong), np.inf)
+    least = np.zeros(len(wrong))
+    most = np.full(len(wrong), np.inf)
     for _ in range(_MOST_STEPS):
         if not wrong.size:
             break
-        at, over = stock[wrong], tail[wrong] - chance[wrong]
-        least, most = np.where(over > 0, at + 1, least), np.where(over > 0, most, at - 1)
+        at = stock[wrong]
+        over = tail[wrong] - chance[wrong]
+        least = np.where(over > 0, at + 1, least)
+        most = np.where(over > 0, most, at - 1)
         newton = at + np.ceil(over / (mass[wrong] + _TINY))
         reach = np.minimum(most, 3 * at + 3)
         at = np.where((newton >= least) & (newton <= reach), newton, np.floor((least + reach) / 2))
@@ -101,7 +105,9 @@ def find_quantile(
             figure[wrong] = new
         missed = (beyond > chance[wrong]) | (beyond + exactly < chance[wrong])
         missed &= least < most
-        wrong, least, most = wrong[missed], least[missed], most[missed]
+        wrong = wrong[missed]
+        least = least[missed]
+        most = most[missed]
     return stock, *figures
 
 

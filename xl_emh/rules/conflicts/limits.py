@@ -46,7 +46,8 @@ def limit_conflicts(
     trial = _Trial(line, rules, everything, search)
     if trial.fails([]):
         return ["No plan can keep the rules on your products, whatever the limits."], True
-    others, clashes = everything, list[list[Rule]]()
+    others = everything
+    clashes = list[list[Rule]]()
     while len(clashes) < _MOST_CONFLICTS and (clash := trial.small_clash(others)):
         clashes.append(clash)
         others = [rule for rule in others if rule not in clash]
@@ -81,7 +82,8 @@ class _Trial:
             return []
         clash: list[Rule] = []
         while len(clash) < _MOST_NAMED:
-            too_few, enough = 0, len(suspects)
+            too_few = 0
+            enough = len(suspects)
             while enough - too_few > 1:
                 middle = (too_few + enough) // 2
                 if self.fails(clash + suspects[:middle]):
@@ -148,7 +150,8 @@ class _Trial:
 
     def _farthest_remedy(self, chosen: list[Rule], rule: Rule) -> str:
         """Bisects between the figure of the plan without a target, and the target."""
-        limit, rest = _limit(rule), [each for each in chosen if each is not rule]
+        limit = _limit(rule)
+        rest = [each for each in chosen if each is not rule]
         if (without := self._plan(rest, {})) is None:
             return ""
         outcome = evaluate(self.line, without)
@@ -160,15 +163,14 @@ class _Trial:
         step = math.copysign(
             _MARGIN_STEP if limit.measure == _MARGIN else 10**digits, wanted - natural
         )
-        reached, missed, best = (
-            math.floor(natural / step) - 1,
-            math.ceil(wanted / step - 1e-9),
-            None,
-        )
+        reached = math.floor(natural / step) - 1
+        missed = math.ceil(wanted / step - 1e-9)
+        best = None
         while missed - reached > 1:
             middle = (reached + missed) // 2
             if found := self._plan(chosen, {rule: round(middle * step, 9)}):
-                reached, best = middle, found
+                reached = middle
+                best = found
             else:
                 missed = middle
         if best is None:

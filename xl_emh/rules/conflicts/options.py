@@ -25,7 +25,8 @@ class _Shelf:
     """
 
     def __init__(self, line: Line, rules: Rules, barred: Flags, least_order: Array) -> None:
-        self.line, self.rules = line, rules
+        self.line = line
+        self.rules = rules
         self.usable = rules.must | ~(rules.never | barred)
         self.least_spend = np.where(self.usable, least_order * line.cost, np.inf)
         self.musts, self.candidates = self._by_nest(rules.must), self._by_nest(self.usable)
@@ -40,9 +41,13 @@ class _Shelf:
         return np.bincount(self.line.nest, flags, len(self.line.nests)).astype(float)
 
     def _nest_conflict(self, i: int) -> str:
-        inside, name = self.line.nest == i, self.line.nests[i]
-        least, most = self.rules.nest_min_options[i], self.rules.nest_max_options[i]
-        musts, candidates, faults = self.musts[i], self.candidates[i], []
+        inside = self.line.nest == i
+        name = self.line.nests[i]
+        least = self.rules.nest_min_options[i]
+        most = self.rules.nest_max_options[i]
+        musts = self.musts[i]
+        candidates = self.candidates[i]
+        faults = []
         if least > candidates:
             faults.append(
                 f"Fewest options is {amount(least)}, but {self._only(inside)}. "
@@ -61,10 +66,13 @@ class _Shelf:
         return " ".join(f"Group {name}: {sentence}" for sentence in faults)
 
     def _line_conflicts(self) -> list[str]:
-        rules, everywhere, faults = self.rules, np.ones(len(self.line), bool), []
+        rules = self.rules
+        everywhere = np.ones(len(self.line), bool)
+        faults = []
         least = rules.min_options or 0
         most = np.inf if rules.max_options is None else rules.max_options
-        needed, room = self.fewest.sum(), self.most.sum()
+        needed = self.fewest.sum()
+        room = self.most.sum()
         if needed > most:
             reason = self._musts(everywhere)
             if (raised := self.fewest > self.musts).any():
@@ -111,7 +119,8 @@ class _Shelf:
 
         paid = demanded & (self.least_spend > 0)
         needed = amount(rounded_up(running[-1], 2))
-        causes, remedies = [], [f"raise Budget to {needed}"]
+        causes = []
+        remedies = [f"raise Budget to {needed}"]
         if (musts := paid & rules.must).any():
             causes.append(f"the products that must be carried ({named(self.line.products, musts)})")
         if (raised := self._by_nest(paid & ~rules.must) > 0).any():
@@ -138,7 +147,8 @@ class _Shelf:
         return f"{counted(musts.sum(), 'product')} must be carried ({names}{note})"
 
     def _only(self, inside: Flags) -> str:
-        never, reasons = inside & self.rules.never, []
+        never = inside & self.rules.never
+        reasons = []
         if never.any():
             reasons.append(
                 f"marked never or with a Set order of 0: {named(self.line.products, never)}"

@@ -11,14 +11,16 @@ from xl_emh.wording import listed
 
 def order_conflicts(line: Line, rules: Rules) -> list[str]:
     terms = Stocking.of(line, rules)
-    order, unit = rules.set_order, np.where(terms.step > 0, terms.step, np.nan)
+    order = rules.set_order
+    unit = np.where(terms.step > 0, terms.step, np.nan)
     off_step = np.abs(order / unit - np.round(order / unit)) > 1e-9
     misfit = (order > 0) & ((order < rules.min_order) | (order > rules.max_order) | off_step)
     unstocked = rules.must & (line.on_hand == 0) & (order == 0) & (terms.least > 0)
     unorderable = rules.must & (terms.low > terms.high)
 
     def locked_order(j: int) -> str:
-        step, most = terms.step[j], rules.max_order[j]
+        step = terms.step[j]
+        most = rules.max_order[j]
         reasons = [f"Minimum order is {amount(rules.min_order[j])}"] * int(
             order[j] < rules.min_order[j]
         )

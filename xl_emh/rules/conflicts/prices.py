@@ -15,7 +15,8 @@ _MOST_CHANGE = 3.0
 
 
 def price_conflicts(line: Line, rules: Rules) -> list[str]:
-    price_list, live = PriceList.of(rules), ~rules.never
+    price_list = PriceList.of(rules)
+    live = ~rules.never
     style = style_numbers(np.where(live, rules.style, -1))
     locked = np.bincount(style, ~np.isnan(rules.set_price))[style] > 0
     if (
@@ -45,7 +46,8 @@ def price_conflicts(line: Line, rules: Rules) -> list[str]:
 
 def below_cost(line: Line, rules: Rules) -> tuple[Flags, list[str]]:
     """The products that `approx` cannot carry, and a conflict for each that must be carried."""
-    kept, net = np.flatnonzero(~rules.never), np.full(len(line), np.inf)
+    kept = np.flatnonzero(~rules.never)
+    net = np.full(len(line), np.inf)
     factor = np.broadcast_to(line.net_price_factor, len(line))
     if kept.size:
         rule = PriceRule.of(line, rules, kept, line.nest[kept])
@@ -78,14 +80,17 @@ class _Style:
 
     def lock_conflict(self) -> str:
         locks = self.rules.set_price[self.members]
-        least, most = self.members[np.nanargmin(locks)], self.members[np.nanargmax(locks)]
-        price, names = np.nanmax(locks), self.line.products
+        least = self.members[np.nanargmin(locks)]
+        most = self.members[np.nanargmax(locks)]
+        price = np.nanmax(locks)
+        names = self.line.products
         if np.nanmin(locks) < price:
             return (
                 f"{self._subject()} Set price is {amount(np.nanmin(locks))} for {names[least]} and "
                 f"{amount(price)} for {names[most]}. Make them the same, or split the style."
             )
-        floor, ceiling = self._floor(np.nan), self._ceiling(np.nan)
+        floor = self._floor(np.nan)
+        ceiling = self._ceiling(np.nan)
         limit, reason = floor if price < floor[0] else ceiling
         remedies = [
             f"change Set price to {amount(limit)}" if floor[0] <= ceiling[0] else "",
@@ -95,8 +100,10 @@ class _Style:
 
     def limit_conflict(self, price_list: PriceList | None) -> str:
         change = _change(self.rules)
-        (low, why_low), (high, why_high) = self._floor(change), self._ceiling(change)
-        prices, own = np.array([low, high]), self.rules.price[self.members]
+        (low, why_low) = self._floor(change)
+        (high, why_high) = self._ceiling(change)
+        prices = np.array([low, high])
+        own = self.rules.price[self.members]
         by_change = all(why.startswith("Largest price change") for why in (why_low, why_high))
         if low > high and by_change:
             # The price that is the same share away from the lowest and the highest of hers.
@@ -140,7 +147,8 @@ class _Style:
         if np.isnan(limits).all():
             return (0.0 if sign > 0 else np.inf), ""
         member, from_change = divmod(int(np.nanargmax(sign * limits)), 2)
-        limit, whose = float(limits[member, from_change]), self._of(np.array([member]))
+        limit = float(limits[member, from_change])
+        whose = self._of(np.array([member]))
         if not from_change:
             return limit, f"{name}{whose} is {amount(limit)}"
         side = "least" if sign > 0 else "most"
@@ -151,7 +159,9 @@ class _Style:
 
     def _admitting(self, price: float, change: float) -> str:
         """The changes that would let the style have this price."""
-        rules, members, changes = self.rules, self.members, []
+        rules = self.rules
+        members = self.members
+        changes = []
         if (too_high := rules.min_price[members] > price * (1 + ROUNDING)).any():
             lowered = -rounded_up(-price * (1 + 1e-13), 4)
             changes.append(f"lower Lowest price{self._of(too_high)} to {amount(lowered)}")

@@ -124,9 +124,8 @@ class Domain(Space):
         limits, size, use = self.priced, len(self), self.priced.use
         if not len(limits):
             none = np.zeros(0, np.intp)
-            return Constraints(
-                csr_array((0, KINDS * size)), csr_array((0, 0)), limits.allowed, none, none
-            )
+            sums = csr_array((0, KINDS * size))
+            return Constraints(sums, csr_array((0, 0)), limits.allowed, none, none)
         optional, plain = np.flatnonzero(limits.if_bought), np.flatnonzero(~limits.if_bought)
         which, member = limits.members[optional].nonzero()
         switched = optional[which]

@@ -140,11 +140,9 @@ def _of_free_prices(space: Domain, regions: Regions) -> Estimators:
         share[1, at] = (high + low)[at] / 2
         sag[1, at] = (high * (piece.fall + np.expm1(-piece.fall)))[at] / 2
     if (at := piece.wide).any():
-        fixed[0][:, at], share[:, at], sag[:, at] = (
-            piece.fixed[0, 0, at],
-            high[at],
-            (high - low)[at],
-        )
+        fixed[0][:, at] = piece.fixed[0, 0, at]
+        share[:, at] = high[at]
+        sag[:, at] = (high - low)[at]
     if space.stocking.form == "approx":
         net = space.factor[ranges.product] * ranges.price[1]
         short = net < space.stocking.cost[ranges.product] * (1 - ROUNDING)

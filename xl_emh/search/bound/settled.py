@@ -27,21 +27,14 @@ def solved(
     if rule.free:
         levers = space.top_lever.copy()
         levers[rule.lever[carry]] = price[carry]
-    if (np.minimum(rule.prices(levers), space.price_cap) != np.minimum(price, space.price_cap))[
-        carry
-    ].any():
+    differs = np.minimum(rule.prices(levers), space.price_cap) != np.minimum(price, space.price_cap)
+    if differs[carry].any():
         # Under free prices, two members of a style differ in price: the box holds no plan.
         return None, -np.inf if rule.free else np.inf
-    constraints, stocking = (
-        space.constraints,
-        space.stocking.within(*order_ranges(space, one)[:, 0]),
-    )
-    guess = np.bincount(constraints.row, one.boxes.multipliers[LIMITS, 0], len(space.priced))[
-        : len(space.limits)
-    ]
-    plan = place_orders(
-        space, Draft(carry, levers, np.nan, guess.astype(float)), tolerance, stocking, floor
-    )
+    stocking = space.stocking.within(*order_ranges(space, one)[:, 0])
+    by_row = np.bincount(space.constraints.row, one.boxes.multipliers[LIMITS, 0], len(space.priced))
+    draft = Draft(carry, levers, np.nan, by_row[: len(space.limits)].astype(float))
+    plan = place_orders(space, draft, tolerance, stocking, floor)
     return plan, plan.ceiling
 
 

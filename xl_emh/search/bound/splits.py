@@ -147,20 +147,17 @@ def _halves(points: Array) -> tuple[Index, Flags, Array]:
 def _sides(ends: Array, hit: Flags, owner: Index, second: Flags, top: Array, low: Array) -> Array:
     """The ranges that are `hit` end at `top` in a first half, and start at `low` in a second."""
     start = np.where(hit & second[owner], np.maximum(ends[0], low[owner]), ends[0])
-    return np.array(
-        [start, np.where(hit & ~second[owner], np.minimum(ends[1], top[owner]), ends[1])]
-    )
+    end = np.where(hit & ~second[owner], np.minimum(ends[1], top[owner]), ends[1])
+    return np.array([start, end])
 
 
 def _priced(
     space: Domain, regions: Regions, owner: Index, style: Index, price: Array, second: Flags
 ) -> Regions:
     rule, rows = space.pricing, regions.rows
-    ends = (
-        (rule.price_list.at_most(price), rule.price_list.above(price))
-        if rule.price_list
-        else (price, price)
-    )
+    ends = price, price
+    if rule.price_list:
+        ends = rule.price_list.at_most(price), rule.price_list.above(price)
     members = (rule.style[rows.product] == style[owner]) & np.isfinite(price)[owner]
     return regions.changed(price=_sides(rows.price, members, owner, second, *ends))
 
@@ -190,9 +187,8 @@ def _onto_steps(
     kept = (rule.slope[product] > 0) & (rule.low < rule.high)[product] & ~rule.mixed[product]
     kept &= np.isfinite(points[owner]).any(axis=1)
     product, owner = product[kept], owner[kept]
-    base, slope, low, high = np.array([rule.base, rule.slope, rule.low, rule.high])[
-        :, product, None
-    ]
+    figures = np.array([rule.base, rule.slope, rule.low, rule.high])
+    base, slope, low, high = figures[:, product, None]
     first, last = ends[:, owner, None]
     wish = np.minimum(points[owner], last)
     target = np.minimum(np.maximum(base + slope * wish, low), high)

@@ -70,10 +70,8 @@ def _fit_weights(space: Domain, regions: Regions) -> Regions:
     low, high = log_weight = _within(cells.log_weight, lightest - _ROOM, roof + _ROOM)
 
     room, spare = of_rows(np.array([_less(high, floor, _ROOM), _less(roof, low, _ROOM)]))
-    alive, forced = (
-        present & (rows.forced | (least + together[0] <= room)),
-        rows.forced | (present & (most + together[1] > spare)),
-    )
+    alive = present & (rows.forced | (least + together[0] <= room))
+    forced = rows.forced | (present & (most + together[1] > spare))
     price, possible = rows.price, low <= high
     if space.pricing.free:
         heaviest = np.where(forced, np.logaddexp(room, least), room)
@@ -162,11 +160,8 @@ def _least_use(space: Domain, regions: Regions) -> Array:
     """By (constraint, row), if the row is carried."""
     rows, (low, high) = regions.rows, regions.rows.order
     use = space.constraints.few.take(rows.product, axis=-1).swapaxes(0, 1)
-    price = (
-        rows.price[:, None]
-        if space.constraints.counted[[PRICE, RETAIL]].any()
-        else 0 * low[None, None]
-    )
+    priced = space.constraints.counted[[PRICE, RETAIL]].any()
+    price = rows.price[:, None] if priced else 0 * low[None, None]
     unit = use[ORDER] + use[RETAIL] * price
     least = (use[PRICE] * price + unit * np.where(unit < 0, high, low)).min(axis=0)
     least += use[CARRIED] + use[BOUGHT] * (low > 0)

@@ -142,12 +142,9 @@ def _failed(offer: Offer, multipliers: Array, bound: float) -> Fractional:
 
 def _of_nothing(offer: Offer) -> Fractional:
     space, none = offer.space, np.zeros(0)
-    broken = (space.limits.allowed < 0) & ~space.limits.if_bought
-    worth, multipliers = (
-        float(space.penalty[broken] @ space.limits.allowed[broken]),
-        broken * space.penalty,
-    )
-    return Fractional(none, none, none, worth, worth, bool(broken.any()), multipliers, none)
+    fines = space.penalty * ((space.limits.allowed < 0) & ~space.limits.if_bought)
+    worth = float(fines @ space.limits.allowed)
+    return Fractional(none, none, none, worth, worth, bool(fines.any()), fines, none)
 
 
 def _in_knapsack(offer: Offer, guess: Array, tolerance: float) -> Fractional:

@@ -192,10 +192,8 @@ class Program:
         start, kept = np.zeros(width), np.ones(width, bool)
         start[stepped[first]], kept[stepped[first]] = 1, False
         place, steps = kept.cumsum() - 1, stepped[~first]
-        variable, signs = (
-            np.r_[np.flatnonzero(kept), steps - 1],
-            np.repeat([1.0, -1.0], [kept.sum(), len(steps)]),
-        )
+        variable = np.r_[np.flatnonzero(kept), steps - 1]
+        signs = np.repeat([1.0, -1.0], [kept.sum(), len(steps)])
         change = ones(variable, np.r_[place[kept], place[steps]], width, kept.sum(), signs)
         rows = np.flatnonzero(
             np.r_[np.ones(len(self.tops) - len(self.concave), bool), ~self.concave]
@@ -204,18 +202,12 @@ class Program:
         tops[: len(self.row_scale)] -= margin
         bounds, integer = bounds.copy(), np.zeros(width, bool)
         bounds[1, steps], integer[: len(group)] = 1, self.whole
-        program = (
-            self.value @ change,
-            self.matrix[rows] @ change,
-            tops[rows],
-            self.inequalities,
-            bounds[:, kept],
-        )
-        found = (
-            highs.best_whole(*program, integer[kept], nodes, gap)
-            if nodes
-            else highs.best_mix(*program)
-        )
+        matrix = self.matrix[rows] @ change
+        program = self.value @ change, matrix, tops[rows], self.inequalities, bounds[:, kept]
+        if nodes:
+            found = highs.best_whole(*program, integer[kept], nodes, gap)
+        else:
+            found = highs.best_mix(*program)
         duals = np.zeros(len(self.tops))
         duals[rows] = found.duals
         x = None if found.x is None else start + change @ found.x

@@ -46,10 +46,8 @@ def appraise(
     if space.side_rows.any():
         offer = Offer(space, product, space.held_to_sales(terms, product, mean), mean, price)
         return _under_limits(offer, plan, allowed, guess, tolerance, floor)
-    line_cost, net = (
-        np.where(allowed, carry @ space.line_cost, np.inf),
-        space.factor[product] * price,
-    )
+    line_cost = np.where(allowed, carry @ space.line_cost, np.inf)
+    net = space.factor[product] * price
     if space.knapsack.source is None:
         worth = np.bincount(plan, best_buy(terms, mean, net).profit, len(carry)).astype(float)
         return worth - line_cost, np.zeros((len(carry), len(guess)))

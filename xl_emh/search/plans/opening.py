@@ -14,7 +14,7 @@ from xl_emh.search.orders.fractional import fractional
 from xl_emh.search.orders.offer import Offer
 from xl_emh.search.orders.plan import Candidate, Draft, place_orders
 from xl_emh.search.plans import local, steps
-from xl_emh.search.plans.appraisal import appraised, best_draft
+from xl_emh.search.plans.appraisal import appraised
 from xl_emh.search.plans.effects import flip_shares
 from xl_emh.search.plans.repricing import repriced
 from xl_emh.search.problem import NoPlan
@@ -33,7 +33,7 @@ def first_plan(space: Space, start: Start, gap: float, late: Late) -> Candidate:
         return plan
     if is_impossible(space):
         raise NoPlan(NO_PLAN)
-    for other in _other_tries(space, draft, np.zeros(len(space.limits), bool), late):
+    for other in _other_tries(space, draft, np.zeros(len(space.limits), bool)):
         if not _excess(space, other).any():
             # That plan was chosen with no thought of profit, so it is only a place to climb from.
             climbed = local.improve(space, other.draft, tuning.COLD_REACH, late)
@@ -46,7 +46,7 @@ def nearest_plan(space: Space, movable: Flags, late: Late) -> Candidate | None:
     """A plan that breaks only the `movable` rows, and those least. None if none is found."""
     space = replace(space, knapsack=Knapsack.none(len(space)))
     draft, best, least = _climbed(space, None, late), None, np.inf
-    for plan in _other_tries(space, draft, movable, late):
+    for plan in _other_tries(space, draft, movable):
         excess = _excess(space, plan) / space.limits.scale
         if not excess[~movable].any() and excess.sum() < least:
             best, least = plan, excess.sum()
@@ -107,21 +107,8 @@ def _breaks(space: Space, draft: Draft) -> bool:
     return bool((draft.multipliers > space.penalty / 2).any())
 
 
-def _other_tries(space: Space, draft: Draft, movable: Flags, late: Late) -> Iterator[Candidate]:
-    """Plans that may break rows: at the draft's prices, and then at others."""
-    yield from _tries_at(space, draft, movable)
-    if not space.pricing.levers:
-        return
-    ends, plain = (space.bottom_lever, space.top_lever), local.plain_levers(space)
-    for levers in (*(plain * scale for scale in tuning.OTHER_LEVERS), *ends):
-        if late():
-            return
-        other = best_draft(space, draft.carry, levers.clip(*ends), None, tuning.ROUGH * space.money)
-        yield from _tries_at(space, other, movable)
-
-
-def _tries_at(space: Space, draft: Draft, movable: Flags) -> Iterator[Candidate]:
-    """At these prices, the orders of the integer program, and the draft's own when rounded."""
+def _other_tries(space: Space, draft: Draft, movable: Flags) -> Iterator[Candidate]:
+    """Plans that may break rows: the integer program's at these prices, and the draft rounded."""
     mean = space.reach * flip_shares(space, draft)[0]
     held = replace(space, stocking=space.held_to_sales(space.stocking, slice(None), mean))
     if found := least_breach(held, space.pricing.prices(draft.levers), movable):
@@ -133,9 +120,8 @@ def rounded_and_mended(
     space: Space, draft: Draft, stocking: Stocking | None = None
 ) -> Iterator[Candidate]:
     """The draft in whole packs, which may break rows, and then at any prices that keep them."""
-    if (offer := Offer.of(space, draft.carry, draft.levers, stocking)) and space.allows(
-        draft.carry
-    ):
+    offer = Offer.of(space, draft.carry, draft.levers, stocking)
+    if offer and space.allows(draft.carry):
         ideal = fractional(offer, draft.multipliers, tuning.ROUGH * space.money)
         order, repeat = np.zeros((2, len(space)))
         order[draft.carry], repeat[draft.carry] = packs.rounded(offer, ideal, 0.0)[1:3]

@@ -129,10 +129,8 @@ class _RangeModel(NamedTuple):
         """
         old, kept, mixed = self.columns, np.flatnonzero(free), np.flatnonzero(weight)
         held, place = np.unique(old.group[mixed], return_inverse=True)
-        places, parts = (
-            np.r_[np.arange(len(kept)), len(kept) + place],
-            np.r_[free[kept], weight[mixed]],
-        )
+        places = np.r_[np.arange(len(kept)), len(kept) + place]
+        parts = np.r_[free[kept], weight[mixed]]
         blend = ones(places, np.r_[kept, mixed], len(kept) + len(held), len(free), parts)
         bought = (blend @ (old.buys >= 0).astype(float))[len(kept) :] > 1 - _DECIDED
         columns = Columns(

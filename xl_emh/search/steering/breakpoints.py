@@ -32,10 +32,8 @@ def chosen_pieces(review: Review) -> Chosen:
     best = review.look_up(number.repeat(len(rows)).reshape(-1, 1, 1, 1, len(rows)))
     piece, values = best.reshape(4, -1).astype(np.intp), review.values.reshape(-1, 4, len(rows))
     at_ends = values[3 * piece + np.array([0, 2])[:, None, None], np.arange(4)[:, None], rows]
-    above, price = (
-        np.abs(value - np.maximum(at_ends.max(axis=0), least)),
-        lines.price_error[piece, rows],
-    )
+    above = np.abs(value - np.maximum(at_ends.max(axis=0), least))
+    price = lines.price_error[piece, rows]
     uneven = review.space.unlike_its_style[review.regions.rows.product]
     errors = [lines.stock_error[piece, rows], np.where(uneven, price, np.minimum(price, above))]
     return Chosen(piece, *(value > least) * np.array(errors))

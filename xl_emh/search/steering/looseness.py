@@ -75,18 +75,6 @@ def looseness(review: Review, pieces: Chosen | None, excess: Array) -> Looseness
     return Looseness._make([*errors, regions.rows.product[fraction], between[fraction]])
 
 
-def box_looseness(review: Review) -> Array:
-    """For t and for a shared lever: what each box gains by a change of cells between the ends."""
-    regions, worth = review.regions, review.worth
-    gains = np.zeros((2, len(regions)))
-    for gain, ends in zip(gains, (worth.mean(axis=1), worth.mean(axis=0)), strict=True):
-        if len(ends) == 2:
-            three = np.array([ends[0], ends[1], (ends[0] + ends[1]) / 2])
-            low, high, middle = regions.by_place(three).max(axis=-1).sum(axis=1)
-            gain[:] = ((low + high) / 2 - middle) / 2
-    return gains
-
-
 def _row_errors(
     review: Review, pieces: Chosen | None, carried: Flags
 ) -> tuple[Array, Array, Array]:

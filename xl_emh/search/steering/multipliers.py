@@ -47,15 +47,13 @@ def better_multipliers(
     terms = first.space.stocking
     effort = tuning.SEASON_WORK if terms.model.depth > 1 or terms.repeats.any() else 1
     relaxed, choices, closing, work = first, np.zeros(0), [], 0
-    for turn in range(turns := min(tuning.LEAST_STEPS + 2 * len(radius), tuning.MOST_STEPS)):
+    for turn in range(turns := min(2 + 2 * len(radius), tuning.MOST_STEPS)):
         part, at = relaxed.regions, relaxed.origin
         box, here, its_cells = part.cells.box, part.boxes.multipliers, first.regions.cells_of(at)[0]
         priced = priced_cells(relaxed, use, wanted[at] / len(boxes.may_be_empty), late)
         bound = relaxed.corner_totals(priced.value)[0].max(axis=(0, 1))
-        better, work = (
-            bound < best[at],
-            work + effort * relaxed.estimators.gain.size + tuning.STEP_WORK,
-        )
+        better = bound < best[at]
+        work = work + effort * relaxed.estimators.gain.size + tuning.STEP_WORK
         best[at[better]], multipliers[:, at[better]] = bound[better], here[:, better]
         tau[:, its_cells[better[box]]] = priced.nest_multiplier[:, better[box]]
         open_ = ~(bound <= cutoff)

@@ -135,10 +135,8 @@ def _priced(relaxed: Relaxation, use: Array, within: Array, late: Callable[[], b
 
 def _first_search(relaxed: Relaxation, figures: int) -> _Search:
     tau, ends = relaxed.regions.cells.nest_multiplier, relaxed.estimators.gain.shape[1]
-    planes, corners = (
-        np.zeros((figures, 2, *tau.shape)),
-        np.full((2, 2 * ends, tau.shape[1]), _UNKNOWN),
-    )
+    planes = np.zeros((figures, 2, *tau.shape))
+    corners = np.full((2, 2 * ends, tau.shape[1]), _UNKNOWN)
     planes[VALUE], planes[SLOPE, 0], planes[SLOPE, 1] = -np.inf, -1e-300, 1e-300
     return _Search(tau, tau, tau + np.inf, corners, planes, 0 * tau, 0 * tau)
 

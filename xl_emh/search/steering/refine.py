@@ -14,7 +14,7 @@ from xl_emh.search.bound.review import Review
 from xl_emh.search.bound.splits import Split, Splits
 from xl_emh.search.steering.branch import open_decisions
 from xl_emh.search.steering.breakpoints import better_breakpoints, chosen_pieces
-from xl_emh.search.steering.looseness import Looseness, box_looseness, looseness
+from xl_emh.search.steering.looseness import Looseness, looseness
 from xl_emh.search.steering.multipliers import Goal, Notes
 
 
@@ -34,7 +34,6 @@ def next_splits(review: Review, left: Regions, kept: Index, notes: Notes, goal: 
     by_box_lever = (loose.by_lever - own_lever + loose.by_price) * (not rule.free)
     leading = np.maximum(np.array([loose.by_open, by_box_lever, by_cell]) - review.regret, 0)
     errors = regions.by_place(leading).max(axis=-1).clip(0).sum(axis=1)  # (t, lever, cells; box)
-    errors[:2] += box_looseness(review)
 
     haste = 1.5 if tolerance < tuning.TIGHT_GAP * goal.money else 0.3
     stuck = (errors.sum(axis=0) < haste * excess) & (doubt < excess / 2)
@@ -42,17 +41,11 @@ def next_splits(review: Review, left: Regions, kept: Index, notes: Notes, goal: 
     narrow = errors.sum(axis=0) < excess * 0.3 * (1 + idle / 4)
     of_boxes, decided = open_decisions(review, np.flatnonzero(stuck), narrow, idle, cutoff)
     worst = np.maximum(errors.max(axis=0), doubt * (idle < 2))
-    aim = np.maximum(np.minimum(tolerance / 2, worst / 4), worst / most**2) * tuning.AIM
+    aim = np.maximum(np.minimum(tolerance / 2, worst / 4), worst / most**2)
     aim = np.where(decided, np.maximum(aim, excess / 10), aim / np.where(idle > 1, 4, 1))
     wanted = errors[:2] > np.where(idle > 1, 0.1, 0.4) * worst
     wanted &= ~decided | (errors[:2] > excess / (2 + idle))
     parts = np.where(wanted, _parts(errors[:2], aim, most), 1)
-    if rule.shared:
-        falls = space.decay[regions.rows.product] * np.diff(regions.rows.price, axis=0)[0]
-        vast = (
-            regions.by_place(regions.total(falls) / cells.size).max(axis=(0, 2)) > tuning.VAST_FALL
-        )
-        parts = np.where(wanted[1] & vast & (excess > 0.1 * goal.money), [[1], [4]], parts)
     if (parts[1] > 1).any():
         levers = left.boxes.levers
         lever = ((levers[1] - levers[0]) * (space.pace * rule.tied)[:, None]).argmax(axis=0)
@@ -67,14 +60,10 @@ def next_splits(review: Review, left: Regions, kept: Index, notes: Notes, goal: 
     halved = refining & (loose.by_fraction > 0.4 * by_cell)
     by_weight = refining & ~halved & (loose.by_weight > 0.15 * by_cell)
     of_cells = []
+    by_lever = refining & (own_lever > 0.3 * by_cell)
     for way, ends, chosen, error in (
         (splits.cells_by_weight, left.cells.log_weight, by_weight, loose.by_weight),
-        (
-            splits.cells_by_lever,
-            left.cells.lever,
-            refining & (own_lever > 0.3 * by_cell),
-            own_lever,
-        ),
+        (splits.cells_by_lever, left.cells.lever, by_lever, own_lever),
     ):
         count = np.where(chosen, _parts(error, aim, most), 1)
         of_cells.append(Split(way, kept, _evenly(ends, count[kept])))

@@ -35,11 +35,8 @@ class _Likeness:
     def dual(self, multipliers: list[Array], softness: float) -> tuple[float, list[Array], Array]:
         """The bound at λ, ν, τ and the nests' two counts' multipliers; its gradient; and how much
         each nest leans to each weight."""
-        space, constraints, (limits, nu, tau, counts) = (
-            self.space,
-            self.space.constraints,
-            multipliers,
-        )
+        space, constraints = self.space, self.space.constraints
+        limits, nu, tau, counts = multipliers
         rates = constraints.rates(limits)[self.quantities]
         value = self.profit - np.einsum("qj,qowj->owj", rates, self.amounts)
         value -= tau[:, space.nest] * self.share + (counts[0] - counts[1])[space.nest]
@@ -74,10 +71,8 @@ def smoothed_multipliers(
         likeness = _likeness(space, price, log_weight + offsets, float(log_open), point[0])
         point, leaning = _minimum(likeness, point, scales, softness * money / len(space), steps)
         leaning = (leaning + 1e-9) / (leaning + 1e-9).sum(axis=0)
-        log_weight, tau = (
-            (leaning * likeness.log_weight).sum(axis=0),
-            (leaning * point[2]).sum(axis=0),
-        )
+        log_weight = (leaning * likeness.log_weight).sum(axis=0)
+        tau = (leaning * point[2]).sum(axis=0)
     return point[0], float(point[1][0]), tau
 
 
@@ -109,9 +104,8 @@ def _likeness(
     amounts = np.array([amount(quantity, buy, price[each]) for quantity in quantities.tolist()])
     # An order that comes twice would count double in a soft maximum.
     twice = np.diff(order, axis=0, prepend=-1) == 0
-    profit = np.where(twice, -np.inf, buy.profit.reshape(order.shape) - space.line_cost).clip(
-        -1e100
-    )
+    profit = buy.profit.reshape(order.shape) - space.line_cost
+    profit = np.where(twice, -np.inf, profit).clip(-1e100)
     filled, bought = np.exp(log_z + log_weight), -np.expm1(space.log_v0 + log_open)
     amounts = amounts.reshape(-1, *order.shape)
     return _Likeness(space, profit, quantities, amounts, share, log_weight, filled, bought)

@@ -46,11 +46,8 @@ def first_multipliers(
     nu, tau = effects.share_prices(space, *effects.marginal_profits(space, draft))
     row, member = space.constraints.row, space.constraints.member
     on = (member < 0) | draft.carry[member]
-    limits = (
-        np.r_[draft.multipliers, np.zeros(len(space.priced))][row]
-        * on
-        / np.bincount(row, on)[row].clip(1)
-    )
+    by_row = np.r_[draft.multipliers, np.zeros(len(space.priced))]
+    limits = by_row[row] * on / np.bincount(row, on)[row].clip(1)
     if space.constraints.many:
         limits, nu, tau = smoothed_multipliers(space, draft, (limits, nu, tau), scales, money)
     multipliers = np.r_[nu, limits]
@@ -88,12 +85,18 @@ def lever_splits(space: Domain, draft: Draft, fine: float, regions: Regions) -> 
     if rule.shared:
         levers, travel = _travel(space, regions.boxes.levers[:, 0, 0])
         centre = np.interp(draft.levers, levers, travel)
-        at = _graded(travel[[0, -1], None], centre, np.array([fine]), tuning.LEVER_GROWTH, np.inf)
+        at = _graded(
+            travel[[0, -1], None],
+            centre,
+            np.array([tuning.LEVER_FIRST * fine]),
+            tuning.LEVER_GROWTH,
+            np.inf,
+        )
         at = np.where(np.isfinite(at), np.interp(at, travel, levers), np.inf)
         return Splits(of_boxes=[Split(splits.boxes_by_lever, np.zeros(1, np.intp), at)])
     if not rule.by_nest:
         return Splits()
-    first = 0.6 * fine / space.pace[nest]
+    first = tuning.LEVER_FIRST * fine / space.pace[nest]
     at = _graded(regions.cells.lever, draft.levers[nest], first, tuning.LEVER_GROWTH, np.inf)
     at[rule.tied[nest]] = np.inf
     return Splits([Split(splits.cells_by_lever, nest, at)])
