@@ -98,7 +98,7 @@ class Trials(NamedTuple):
             if space := space_of(replace(self.problem, rules=rules)):
                 rows = np.r_[movable, False, False][space.limits.source]
                 plan = nearest_plan(space, rows, _Clock(self.problem.time_limit))
-                return plan and _decision(len(self.problem.line), space, plan)
+                return _decision(len(self.problem.line), space, plan) if plan else None
         return None
 
     def plan(self, rules: Rules) -> Decision | None:

@@ -52,9 +52,8 @@ class LimitRows:
     @cached_property
     def reward_orders(self) -> bool:
         """Whether a multiplier could pay for stock that never sells."""
-        return self.counts(REVENUE) or bool(
-            (self.use.data[self.use.indices >= ORDER * self.members.shape[1]] < 0).any()
-        )
+        on_orders = self.use.data[self.use.indices >= ORDER * self.members.shape[1]]
+        return self.counts(REVENUE) or bool((on_orders < 0).any())
 
     @cached_property
     def _counted(self) -> Index:
@@ -204,9 +203,8 @@ def _in_whole_packs(
     if [name for name, each in terms.items() if each[inside].any()] != [ORDER]:
         return figure
     cents = 100 * (terms[ORDER] * step[limit.members])[inside]
-    whole = (np.abs(cents - cents.round()) <= LAST_DIGIT / 10 * np.abs(cents)) & (
-        np.abs(cents) < 1e15
-    )
+    whole = np.abs(cents - cents.round()) <= LAST_DIGIT / 10 * np.abs(cents)
+    whole &= np.abs(cents) < 1e15
     if not (whole & (step[limit.members[inside]] > 0)).all():
         return figure
     common = int(np.gcd.reduce(cents.round().astype(np.int64))) / 100

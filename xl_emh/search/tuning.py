@@ -115,8 +115,5 @@ ROUGH_RANGES = 2  # linear programs that lead the way before the first appraisal
 RANGE_GAIN = 2e-4  # a change of range that gains or promised less than this share is the last
 # Limits that cost this share of the worth get more starts, at these multiples of the plain levers.
 COSTLY_LIMITS, LIMITED_LEVERS = 0.05, (1.25, 1.6)
-
-# Where the first search ends outside the limits.
 ROWS_WITH_PACKS = 12  # under more rows, whole packs make a proof that there is no plan too slow
-
 MOST_REPRICED, REPRICING_STEPS = 80, 30  # figures of a plan that are moved together, and how often

@@ -113,9 +113,8 @@ def newsvendor_envelope(
     tabled = np.zeros(len(span), bool)
     if terms.form == "discrete":
         tabled = (terms.error == 0) & ~ruled
-        tabled &= (mean[0] >= poisson.LEAST_MEAN) & (
-            mean[1] * terms.model.depth <= poisson.MOST_MEAN
-        )
+        tabled &= mean[0] >= poisson.LEAST_MEAN
+        tabled &= mean[1] * terms.model.depth <= poisson.MOST_MEAN
         thinning = (
             tuning.USUAL_DENSITY * np.abs(span) * (sigma_middle - sigma[1] * middle / mean[1])
         )

@@ -48,9 +48,8 @@ def _lowest_free_prices(space: Domain) -> Array:
     forms are convex in demand from 0, so a profit that is positive rises too, if orders are free.
     """
     rule, terms = space.pricing, space.stocking
-    wanted = (
-        space.must | (space.nest_least > 0)[space.nest] | space.constraints.signs[0].any(axis=0)
-    )
+    wanted = space.must | (space.nest_least > 0)[space.nest]
+    wanted |= space.constraints.signs[0].any(axis=0)
     if terms.form == "discrete":
         # One that sells below salvage does better with less demand, and might be worth keeping.
         below_salvage = space.factor * rule.low < terms.salvage

@@ -143,9 +143,8 @@ def chosen(offer: Offer, ideal: Fractional, to_beat: float) -> tuple[Menu | None
     best = np.full(len(offer), -np.inf)
     np.maximum.at(best, np.r_[menu.item, unlisted.item], np.r_[value, beyond])
     rest = (ideal.lagrangian - (best[unlisted.item] - beyond)).max(initial=to_beat)
-    useful = (ideal.lagrangian - (best[menu.item] - value) > to_beat) | (
-        menu.order == centre[menu.item]
-    )
+    useful = ideal.lagrangian - (best[menu.item] - value) > to_beat
+    useful |= menu.order == centre[menu.item]
     menu = menu.take(useful).joined(unlisted)
 
     whole: Flags = ~divisible[menu.item] | (menu.order == 0)

@@ -195,9 +195,8 @@ class Program:
         variable = np.r_[np.flatnonzero(kept), steps - 1]
         signs = np.repeat([1.0, -1.0], [kept.sum(), len(steps)])
         change = ones(variable, np.r_[place[kept], place[steps]], width, kept.sum(), signs)
-        rows = np.flatnonzero(
-            np.r_[np.ones(len(self.tops) - len(self.concave), bool), ~self.concave]
-        )
+        shared_rows = np.ones(len(self.tops) - len(self.concave), bool)
+        rows = np.flatnonzero(np.r_[shared_rows, ~self.concave])
         tops = self.tops - self.matrix @ start
         tops[: len(self.row_scale)] -= margin
         bounds, integer = bounds.copy(), np.zeros(width, bool)

@@ -18,9 +18,8 @@ def marginal_profits(space: Space, draft: Draft, width: float = 0.05) -> tuple[A
     price, product = space.pricing.prices(draft.levers), np.flatnonzero(draft.carry)
     share, twice = space.market(draft.carry, price)[0], np.tile(product, 2)
     shares = np.outer([1 - width, 1 + width], share[product]).ravel()
-    less, more = charged_profit(space, twice, shares, price[twice], draft.multipliers).reshape(
-        2, -1
-    )
+    earned = charged_profit(space, twice, shares, price[twice], draft.multipliers)
+    less, more = earned.reshape(2, -1)
     slope = np.zeros(len(space))
     slope[product] = (more - less) / (2 * width)
     return share, slope

@@ -114,7 +114,7 @@ def move_range(space: Space, draft: Draft, tolerance: float) -> Draft:
         found = best_draft(space, ranges, draft.levers, rival, tolerance) if len(ranges) else draft
         return found if found.worth > draft.worth + space.negligible + 1e-5 * tolerance else draft
 
-    most_flips = len(space) * space.side_rows.any()
+    most_flips = len(space) if space.side_rows.any() else 0
     while most_flips and (step := steps.better_range(space, draft, most_flips, tolerance)):
         if (found := best_of(step.carry[None], step.multipliers)) is not draft:
             return found

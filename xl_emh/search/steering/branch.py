@@ -60,9 +60,8 @@ def open_decisions(
             decide((by_price > enough) & (by_price <= 3 * stake), _WEIGHT, nest, log_weight)
             decide((by_price > enough) & (by_price > 3 * stake), _PRICE, style, price)
     points = np.where(way == np.arange(_NONE)[:, None], point, np.inf)[..., None]
-    return [
-        Split(how, subject * (way == k), points[k]) for k, how in enumerate(_WAYS)
-    ], way != _NONE
+    decisions = [Split(how, subject * (way == k), points[k]) for k, how in enumerate(_WAYS)]
+    return decisions, way != _NONE
 
 
 def _indecision(review: Review, cutoff: float) -> Array:

@@ -45,10 +45,8 @@ def looseness(review: Review, pieces: Chosen | None, excess: Array) -> Looseness
     wide = np.minimum((1 - gamma) * w + moved, 2) ** 2 / 13
     stake = gamma * (stake + wide * np.abs(tau) * np.minimum(nest_share, 1)) / 8
 
-    by_open = (
-        stake * t * (CROSS_ERROR * moved + 0.03 * t * (1 if rule.free else CROSS_ERROR))
-        + stock * openness
-    )
+    by_open = stake * t * (CROSS_ERROR * moved + 0.03 * t * (1 if rule.free else CROSS_ERROR))
+    by_open += stock * openness
     by_weight = (1 - gamma) * (stake * w * (w + 2 * moved) + stock * width)
     by_lever = stake * moved * (CROSS_ERROR * t + moved * (1 - gamma))
     # A cell cannot usefully be narrower than the lever makes it.
