@@ -14,7 +14,7 @@ def upgrade_advice(needed: str) -> str:
     return (
         f"This workbook needs xl-emh {needed} or later, and an older one is installed. It would "
         "miss some of your inputs, so there is no plan. Download the newest xl-emh and run its "
-        "installer."
+        "installer, or for Calc, xl-emh install libreoffice."
     )
 
 

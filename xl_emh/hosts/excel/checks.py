@@ -31,7 +31,9 @@ def checks() -> list[Check]:
         setup = this_setup()
     except InputError as error:
         return [edition, Check("Python's folder", False, str(error))]
-    folder, libraries, addin = _folder(), _libraries(setup), _addin(setup)
+    folder = _folder()
+    libraries = _libraries(setup)
+    addin = _addin(setup)
     trials = [_server()]
     if all(check.ok for check in (folder, libraries, addin, *trials)):
         trials.append(_template(setup))

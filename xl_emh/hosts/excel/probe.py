@@ -60,7 +60,8 @@ def try_template(addin: str) -> tuple[Any, Any]:
     from win32com.client import DispatchEx
 
     with TemporaryDirectory(prefix="xl-emh-", ignore_cleanup_errors=True) as folder:
-        template, edited = Path(folder, "template.xlsx"), Path(folder, "edited.xlsx")
+        template = Path(folder, "template.xlsx")
+        edited = Path(folder, "edited.xlsx")
         write_template(template)
         # A new Excel, so that no open workbook is touched. Started this way it skips XLSTART.
         excel = DispatchEx("Excel.Application")

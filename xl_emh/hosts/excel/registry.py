@@ -72,7 +72,7 @@ def excel_edition() -> Check:
             "Excel",
             True,
             "Installed, but it seems to be Excel 2019 or older, where answers do not spill.",
-            "See 'Excel 2019 and older' in docs/guides/troubleshooting.md.",
+            "See docs/reference/hosts.md.",
         )
     return Check("Excel", True, f"Installed ({products}).")
 
@@ -128,7 +128,7 @@ def application_control() -> Check:
             name,
             False,
             "Smart App Control is on, and can block Python's unsigned files.",
-            "It allows no exceptions. See 'Smart App Control' in docs/guides/troubleshooting.md.",
+            "It allows no exceptions. See docs/guides/troubleshooting.md.",
         )
     if any(read_key(rf"{APPLOCKER}\{kind}").get("enforcementmode") == 1 for kind in ("Exe", "Dll")):
         return Check(

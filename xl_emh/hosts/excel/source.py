@@ -13,7 +13,8 @@ from xl_emh.hosts.excel.stock import Stock
 from xl_emh.hosts.functions import parameters, shortened
 from xl_emh.hosts.lite import LITE_MARK
 
-BOOK, WRAPPERS = "ThisWorkbook", "XlEmhFormulas"
+BOOK = "ThisWorkbook"
+WRAPPERS = "XlEmhFormulas"
 CLASSES = {"XlEmhBridge": "Bridge.cls", "XlEmhReader": "Reader.cls", "XlEmhBinder": "Binder.cls"}
 # Every live workbook that xl-emh writes defines this name.
 OWN_NAME = "AddInMissing"

@@ -14,7 +14,8 @@ from xl_emh.hosts.libreoffice.wire import encode_answer
 
 def answer(line: bytes) -> bytes:
     request = json.loads(line.decode(errors="replace"), strict=False)
-    name, books = request["name"], [Book.decode(each) for each in request["books"]]
+    name = request["name"]
+    books = [Book.decode(each) for each in request["books"]]
     possible = [each for book in books for each in callers(book, name, request["arguments"])]
     try:
         arguments = [decode(each, books) for each in request["arguments"]]
@@ -59,7 +60,8 @@ def _fitted(rows: Block, possible: list[Caller]) -> tuple[Block, int, int]:
         if caller.area.height < len(rows) or (_is_one_cell(caller) and len(rows[0]) > 1)
     ]
     if cramped:
-        notice, room = _no_room(cramped[0], rows), cramped[0].area.height
+        notice = _no_room(cramped[0], rows)
+        room = cramped[0].area.height
         # A part is safe to show only if each caller ends with the notice.
         safe = all(caller.shown and caller.area.height == room for caller in possible)
         rows = [*rows[: room - 1], [notice]] if safe else [[notice]]

@@ -29,7 +29,8 @@ def decode(argument: Any, books: list[Book]) -> Any:
         return decode_cell(argument)
     if isinstance(argument, list):
         return [list(map(decode_cell, row)) for row in argument]
-    book, area = books[0], Area(*argument["area"])
+    book = books[0]
+    area = Area(*argument["area"])
     if argument["filled_below"]:
         _refuse_a_row_under_a_table(area, book)
     # Basic leaves off the blanks at the end of a row. A module installed earlier sends no width.
@@ -48,7 +49,8 @@ def decode_cell(field: str) -> Any:
     >>> [decode_cell(field) for field in ("n .5", "t007", "t", "e532", "e502")]
     [0.5, '007', None, '#DIV/0!', 'Err:502']
     """
-    kind, text = field[0], field[1:]
+    kind = field[0]
+    text = field[1:]
     if kind == "t":
         return text or None
     if kind == "e":

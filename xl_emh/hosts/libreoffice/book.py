@@ -7,7 +7,8 @@ from typing import Any, NamedTuple, Self
 
 from xl_emh.tables.grid import column_letters
 
-_COLUMN, _ROW = r"\$?[A-Z]{1,3}", r"\$?\d+"
+_COLUMN = r"\$?[A-Z]{1,3}"
+_ROW = r"\$?\d+"
 _CELLS = rf"{_COLUMN}{_ROW}(?::{_COLUMN}{_ROW})?|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW}"
 _REFERENCE = re.compile(rf"(?:\$?(?P<sheet>'(?:[^']|'')*'|\w+)\.)?(?P<cells>{_CELLS})")
 _TABLE = re.compile(r"(?P<table>[\w.]+)\[(?:\[[^][]*\]|[^][])*\]")
@@ -87,8 +88,10 @@ class Book:
 
 def _spells(cells: str, area: Area) -> bool:
     first, _, last = cells.replace("$", "").partition(":")
-    left, right = column_letters(area.left + 1), column_letters(area.right + 1)
-    top, bottom = str(area.top + 1), str(area.bottom + 1)
+    left = column_letters(area.left + 1)
+    right = column_letters(area.right + 1)
+    top = str(area.top + 1)
+    bottom = str(area.bottom + 1)
     # A sheet has at least 1024 columns and a million rows.
     if first.isalpha():
         return (first, last) == (left, right) and area.height > 10**6

@@ -38,11 +38,13 @@ class Link:
             return self._exchange(self._running(), request + b"\n")
         except WorkerError as error:
             self.close()
-            self.failure, self.resting_until = str(error), time.monotonic() + REST
+            self.failure = str(error)
+            self.resting_until = time.monotonic() + REST
             raise
 
     def close(self) -> None:
-        process, self.process = self.process, None
+        process = self.process
+        self.process = None
         if process is not None:
             process.kill()
             with contextlib.suppress(OSError):

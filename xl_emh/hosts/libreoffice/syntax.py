@@ -66,7 +66,10 @@ def _brackets(expression: str) -> list[tuple[str, tuple[str, ...], bool]]:
         text = token[0]
         if text.endswith("(") or text in ("[", "{"):
             if depth == 0:
-                opening, arguments, first, start = text.upper(), [], token.start(), token.end()
+                opening = text.upper()
+                arguments = []
+                first = token.start()
+                start = token.end()
             depth += 1
         elif text in (";", ")", "]", "}"):
             if depth == 1:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-ROW, FIELD = "\x1e", "\x1f"
+ROW = "\x1e"
+FIELD = "\x1f"
 # An answer is one line, and no text may look like two cells.
 _SEPARATORS = str.maketrans(dict.fromkeys(f"{ROW}{FIELD}\n", " "))
 
