@@ -1,0 +1,2 @@
+# It imports formualizer, which may be missing.
+collect_ignore = ["engine.py"]
