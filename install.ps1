@@ -42,7 +42,7 @@ $PrivatePython = 'cpython-3.11.18-windows-x86_64-none'
 $Offline = [IO.Path]::Combine($PSScriptRoot, 'offline')
 $IsBundle = [IO.Directory]::Exists($Offline)
 $Remedy = 'Check your connection and try again. If your office proxy asks for a sign-in, or the ' +
-    'downloads are blocked, ask IT for the offline bundle (docs/guides/install.md).'
+    'downloads are blocked, ask IT for the offline bundle (docs/reference/hosts.md).'
 if ($IsBundle) {
     $Remedy = 'Copy the whole bundle to this computer again, and run it from there.'
     if (-not $PSBoundParameters.ContainsKey('UvSource')) { $UvSource = $Offline }
@@ -268,6 +268,11 @@ function Set-Variables([hashtable]$Values) {
     $before
 }
 
+function Get-Version {
+    $project = [IO.File]::ReadAllText([IO.Path]::Combine($PSScriptRoot, 'pyproject.toml'))
+    [regex]::Match($project, '(?m)^version = "(.+?)"').Groups[1].Value
+}
+
 function Install-XlEmh {
     $private = @{
         UV_PYTHON_INSTALL_DIR      = Get-Part 'python'
@@ -302,7 +307,7 @@ function Install-XlEmh {
         Remove-Leftover 'download'
         $lock.Dispose()
     }
-    Write-Host "xl-emh is installed. If a formula does not work, double-click $(Get-Part 'doctor.cmd')"
+    Write-Host "xl-emh $(Get-Version) is installed. If a formula does not work, double-click $(Get-Part 'doctor.cmd')"
     if (-not $NoTemplate) { Open-Template }
 }
 

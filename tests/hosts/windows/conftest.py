@@ -19,15 +19,14 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session")
-def pc(need):
+def pc(need, lacking):
     need("wine")
     if not (folder := os.environ.get("XL_EMH_WINE")):
-        stop = pytest.fail if os.environ.get("CI") else pytest.skip
-        stop("XL_EMH_WINE does not name a folder that .ci/windows has made")
+        lacking("XL_EMH_WINE does not name a folder that .ci/windows has made")
     from tests.hosts.windows.pc import PC
 
     with PC(Path(folder).resolve()) as running:
-        running.make_bundle()
+        running.make_bundle(HERE.parents[2], running.download)
         yield running
 
 

@@ -88,19 +88,20 @@ class PC:
             return "C:\\" + str(path.relative_to(self.drive)).replace("/", "\\")
         return "Z:" + str(path).replace("/", "\\")
 
-    def make_bundle(self):
-        """From the working tree. conda-forge's Python stands in for the one that uv downloads."""
+    def make_bundle(self, project, download):
+        """conda-forge's Python stands in for the one that uv downloads."""
         archive = self.home / "mirror" / bundle.PYTHON_ARCHIVE
-        archive.parent.mkdir(parents=True)
+        archive.parent.mkdir(parents=True, exist_ok=True)
+        archive.unlink(missing_ok=True)
         archive.symlink_to(self.parts / "python.tar.gz")
         mirror = {"UV_PYTHON_INSTALL_MIRROR": (self.home / "mirror").as_uri()}
-        command = [sys.executable, bundle.__file__, self.download]
+        command = [sys.executable, project / "installer" / "bundle.py", download]
         made = subprocess.run(command, env=os.environ | mirror, capture_output=True, text=True)
         assert made.returncode == 0, made.stderr
         # uv would refuse that Python for its hash and its version, so its own list is replaced.
         [built] = self.parts.glob("python/conda-meta/python-3.*.json")
         self.release = built.name.split("-")[1]
-        script = self.download / "install.ps1"
+        script = download / "install.ps1"
         script.write_text(re.sub(r"(?<=cpython-)[\d.]+", self.release, script.read_text()))
         version = zip(("major", "minor", "patch"), map(int, self.release.split(".")), strict=True)
         entry = dict(version) | {"name": "cpython", "os": "windows", "libc": "none"}
@@ -109,9 +110,9 @@ class PC:
         listed = {f"cpython-{self.release}-windows-x86_64-none": entry}
         (self.home / "pythons.json").write_text(json.dumps(listed))
 
-    def install(self, *options, **variables):
-        folder = self.spelled(self.folder)
-        return self.click(self.download / "install.cmd", "-Folder", folder, *options, **variables)
+    def install(self, *options, download=None, **variables):
+        script = (download or self.download) / "install.cmd"
+        return self.click(script, "-Folder", self.spelled(self.folder), *options, **variables)
 
     def click(self, script, *arguments, **variables):
         """Runs a .cmd file in a console: without one, PowerShell exits with 0 and does nothing."""

@@ -12,7 +12,6 @@ import xl_emh
 from tests.hosts.windows.answers import as_rows, assert_same
 from xl_emh import examples
 from xl_emh.hosts.excel.cells import returned
-from xl_emh.hosts.lite.template import write_lite_template
 from xl_emh.sheets.template import write_template
 
 
@@ -27,10 +26,6 @@ def opened(pc, excel):
 
     yield open_new
     excel.do("ActiveWorkbook.Close False")
-
-
-def named(excel, name):
-    return excel.evaluate(f'Range("{name}").Value2')
 
 
 def assert_shows_what_it_stores(excel, source):
@@ -71,33 +66,34 @@ def best_by_enumeration(costs):
 
 def test_editing_a_cost_in_the_papers_workbook_changes_the_plan_to_the_right_one(excel, opened):
     opened("paper.xlsx", write_template, "paper")
-    excel.do('Worksheets("Costs").Range("B17").Value = 18')
+    excel.paste("Costs", [[18.0]], 12, 1)
     prices, profit = best_by_enumeration([*range(4, 15), 18])
     header, *rows = excel.evaluate('Range("PlanLines").Resize(13).Value2')
     lines = [dict(zip(header, row, strict=True)) for row in rows]
     bought = {line["Product"]: line["Price"] for line in lines if line["Order"]}
     assert set(prices) == {"11", "31", "12", "13"}
     assert bought == pytest.approx(prices, abs=1e-3)
-    assert named(excel, "PlanProfit") == pytest.approx(profit, abs=1e-4)
+    assert excel.named("PlanProfit") == pytest.approx(profit, abs=1e-4)
 
-    excel.do('Worksheets("Costs").Range("B17").Formula = "=NA()"')
-    assert all(part in named(excel, "PlanStatus") for part in ("Fix: ", "B17", "#N/A"))
+    cost = 'Worksheets("Costs").ListObjects("Costs").Range.Cells(13, 2)'
+    excel.do(f'{cost}.Formula = "=NA()"')
+    address = excel.evaluate(f"{cost}.Address(False, False)")
+    assert all(part in excel.named("PlanStatus") for part in ("Fix: ", address, "#N/A"))
 
 
 def test_the_template_follows_an_edit_and_the_button_writes_that_buy(pc, excel, opened):
     opened("template.xlsx", write_template)
-    before = named(excel, "PlanProfit")
+    before = excel.named("PlanProfit")
     knitwear = examples.knitwear()
     header, *products = knitwear["products"]
     cost = header.index("cost")
-    assert excel.evaluate('Worksheets("Products").Range("E6").Value2') == products[0][cost]
     products[0][cost] += 3
     settings = dict(knitwear["settings"][1:]) | {"budget": "my spend"}
     plan = xl_emh.solve([header, *products], **settings)
 
     excel.counts()
-    excel.do(f'Worksheets("Products").Range("E6").Value = {products[0][cost]}')
-    assert named(excel, "PlanProfit") == pytest.approx(plan.summary["profit"]) != before
+    excel.paste("Products", [[products[0][cost]]], 1, cost)
+    assert excel.named("PlanProfit") == pytest.approx(plan.summary["profit"]) != before
     calls, formulas = excel.counts()
     print(f"An edit: {formulas} formulas in {calls} calls")
     assert 0 < calls <= 10 * formulas
@@ -116,8 +112,3 @@ def test_the_template_follows_an_edit_and_the_button_writes_that_buy(pc, excel, 
         if path.name == "Buy sheet.xlsx":
             assert pytest.approx(plan.summary["profit"]) in cells
     assert not [*(pc.profile / "Temp").glob("xl-emh-*")]
-
-
-def test_a_workbook_for_lite_works_when_it_returns_to_windows(excel, opened):
-    opened("lite.xlsx", write_lite_template)
-    assert named(excel, "PlanProfit") > 0

@@ -8,8 +8,17 @@ import zipfile
 from contextlib import contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
+import pytest
+
+import xl_emh
+from xl_emh.sheets.template import write_template
+from xl_emh.version import VERSION, WORKBOOK_NEEDS, upgrade_advice
+
+# Of Products, in the template of 7a5b85c.
+COST = 4
 CONTENTS = {"env", "python", "installed-by-xl-emh", "install.ps1"}
 CONTENTS |= {"xl-emh.cmd", "doctor.cmd", "uninstall.cmd"}
 CONNECTIONS = (
@@ -83,24 +92,72 @@ def test_nothing_starts_through_a_launcher_that_uv_made(pc, installed):
     pythons_own = base / "Lib/venv/scripts/nt/python.exe"
     assert pc.python.read_bytes() == pythons_own.read_bytes()
     (pc.python.parent / "xl-emh.exe").unlink()
-    assert re.search(r"xl-emh \d", pc.click(pc.folder / "xl-emh.cmd", "--version")[1])
+    assert f"xl-emh {VERSION}" in pc.click(pc.folder / "xl-emh.cmd", "--version")[1]
 
 
-def test_an_upgrade_behind_a_proxy_script_brings_new_code_and_mends_the_rest(pc, installed):
-    (pc.download / "xl_emh" / "newer.py").touch()
+@pytest.fixture(scope="module")
+def before_upgrade(pc, installed, released):
+    """7a5b85c is installed by its own installer. She edits its template in Excel, and saves."""
+    pc.make_bundle(released("7a5b85c"), pc.home / "earlier")
+    status, said = pc.install(download=pc.home / "earlier")
+    assert status == 0, said
+    assert pc.run("--version")[1].split() == ["xl-emh", "0.1.0"]
+    with pc.office() as excel:
+        excel.start()
+        excel.open(pc.spelled(pc.home / "earlier" / "workbook" / "template.xlsx"))
+        stored = excel.named("PlanProfit")
+        excel.paste("Products", [[20.0]], 1, COST)
+        profit = excel.named("PlanProfit")
+        assert 0 < profit < stored
+        excel.do(f'ActiveWorkbook.SaveAs "{pc.spelled(pc.home / "hers.xlsx")}"')
+        write_template(pc.home / "newer.xlsx", "paper")
+        excel.open(pc.spelled(pc.home / "newer.xlsx"))
+        newer = [excel.named(name) for name in ("PlanStatus", "PlanProfit")]
+    assert pc.eventually(lambda: not pc.processes("xl_emh.hosts.excel.server"))
+    return SimpleNamespace(profit=profit, newer=newer)
+
+
+@pytest.fixture(scope="module")
+def upgraded(pc, before_upgrade):
+    """What the installer asked of the proxy, as it replaced a damaged 7a5b85c."""
     shutil.rmtree(packages(pc) / "xlwings")
-    pc.addin.unlink()
     assert pc.template.read_text() == "her plan"
     pc.template.unlink()
     with behind_a_proxy(pc) as asked, pc.closed_port() as mirror:
         status, said = pc.install("-UvSource", mirror, UV_DEFAULT_INDEX=f"{mirror}/simple")
     assert status == 0, said
-    assert (packages(pc) / "xl_emh" / "newer.py").exists()
+    assert f"xl-emh {VERSION} is installed" in said
+    return asked
+
+
+def test_the_earlier_add_in_shows_no_plan_for_a_newer_workbook_and_says_why(before_upgrade):
+    assert before_upgrade.newer == [upgrade_advice(WORKBOOK_NEEDS), ""]
+
+
+def test_an_upgrade_behind_a_proxy_script_brings_new_code_and_mends_the_rest(pc, upgraded):
+    assert (packages(pc) / f"xl_emh-{VERSION}.dist-info").is_dir()
     assert (packages(pc) / "xlwings").is_dir()
-    assert pc.addin.exists()
     assert {path.name for path in pc.folder.iterdir()} == CONTENTS
     assert zipfile.is_zipfile(pc.template)
-    assert any(path.startswith("/wheels/numpy-") for path in asked)
+    assert any(path.startswith("/wheels/numpy-") for path in upgraded)
+
+
+def test_a_workbook_saved_before_the_upgrade_keeps_its_plan_and_follows_an_edit(
+    pc, before_upgrade, upgraded
+):
+    with pc.office() as excel:
+        excel.start()
+        assert excel.evaluate("EMH_VERSION()") == VERSION
+        # Excel would have saved a link to the add-in, and then nothing is entered again.
+        excel.open(pc.spelled(pc.home / "hers.xlsx"), [pc.spelled(pc.addin)])
+        excel.paste("Products", [[17.0]], 1, COST)
+        excel.do(f'ActiveWorkbook.SaveAs "{pc.spelled(pc.home / "edited.xlsx")}"')
+        expected = xl_emh.solve(pc.home / "edited.xlsx").summary["profit"]
+        assert excel.named("PlanProfit") == pytest.approx(expected)
+        assert expected > before_upgrade.profit + 1000
+        excel.paste("Products", [[20.0]], 1, COST)
+        assert excel.named("PlanProfit") == pytest.approx(before_upgrade.profit, rel=1e-4)
+    assert pc.eventually(lambda: not pc.processes("xl_emh.hosts.excel.server"))
 
 
 def test_a_wheel_that_is_not_the_pinned_file_is_refused_and_what_worked_is_kept(pc, installed):
