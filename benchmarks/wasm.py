@@ -112,7 +112,7 @@ def main() -> None:
         ),
     )
     print_table(
-        f"Each later call on the department, at the Lite template's time limit of {SECONDS_TO_SEARCH} s",
+        f"Each later call on the department, with a time limit of {SECONDS_TO_SEARCH} s",
         ["formula", "time", "natively", f"within Office's {OFFICE_SECONDS} s"],
         (
             [name, duration(took), duration(native["calls"][name]), took < OFFICE_SECONDS]
