@@ -52,10 +52,11 @@ IDLE_FALL = 0.2  # a round that takes less of the excess is idle
 USUAL_REPEAT = 0.2  # as a share of the first order
 FIRST_CHARGE = 0.3  # the scale of a limit's multiplier, as a share of its members' spend
 
-# The smooth likeness of the bound: its log weights about a plan's, and its orders as multiples.
-LIKENESS_WEIGHTS = (-0.03, 0.0, 0.03)
+# The smooth likeness of the bound: its orders, as multiples of the usual one.
 LIKENESS_ORDERS = (0.45, 0.65, 0.85, 1.0, 1.15, 1.35, 1.65, 2.1, 3.0)
-SMOOTHING = ((0.015, 20), (0.005, 40))  # softness, as a share of a product's profit, and steps
+# Stages: softness, as a share of a product's profit; steps; and how far log weights lie apart.
+SMOOTHING = ((0.015, 20, 0.03), (0.005, 40, 0.03), (0.02, 100, 0.1), (0.006, 200, 0.05))
+SMOOTH_ENOUGH = 0.003  # from the second stage, a likeness this close to the plan is the last
 MOST_CHARGE = 1e4  # times the multiplier's scale
 
 # To guess how loose an envelope is: the normal density at a usual stock; the share of its worth
@@ -107,7 +108,7 @@ MARGIN_TRIES = 4  # at keeping a row that divisible orders overshoot
 
 # Ranges under limits.
 RANGE_CORE, RANGE_NODES = 15, 200  # products that an integer program may change, and its nodes
-RANGE_LOSS = 0.012  # of a product's profit: an order that loses more is left out of that program
+RANGE_LOSS = 0.012  # of a product's profit: an order that loses less stays in that program
 HOPELESS = 0.5  # the price of broken rows, as a share of the line's money
 RANGE_BLOCK = 140  # products in one such program
 OPEN_SHARE = 0.3  # of a large line, whose range a linear program may change

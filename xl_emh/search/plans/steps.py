@@ -51,8 +51,8 @@ def better_range(space: Space, draft: Draft, most_flips: int, gain: float) -> Dr
     split, changed = np.minimum(carried, 1 - carried) > _DECIDED, (carried > 0.5) != draft.carry
     against = model.carries != (carried > 0.5)[product]
     sureness = -model.columns.highest(np.where(against, -mix.loss, -np.inf))
-    near = mix.loss <= tuning.RANGE_LOSS * abs(mix.value + mix.penalty) / len(space)
-    near |= len(space) <= tuning.FEW_PRODUCTS
+    # An order that loses more than the program can gain is of no use to it.
+    near = mix.loss <= max(mix.value - draft.worth, tuning.RANGE_LOSS * abs(mix.value) / len(space))
     # Where even part products break a row, an integer program would toil for nothing.
     split &= len(space) <= tuning.FEW_PRODUCTS or mix.penalty < tuning.HOPELESS * space.money
     blocks = -(-len(space) // tuning.RANGE_BLOCK)

@@ -63,16 +63,19 @@ def smoothed_multipliers(
     space: Domain, draft: Draft, start: tuple[Array, float, Array], scales: Array, money: float
 ) -> tuple[Array, float, Array]:
     """Better λ, ν and τ by nest than those at the `start`."""
-    price, offsets = space.pricing.prices(draft.levers), np.array(tuning.LIKENESS_WEIGHTS)[:, None]
+    price, sides = space.pricing.prices(draft.levers), np.array([[-1.0], [0], [1]])
     _, log_weight, log_open = space.market(draft.carry, price)
     limits, nu, tau = start
-    point = [limits, np.array([nu]), tau + 0 * offsets, np.zeros((2, len(tau)))]
-    for softness, steps in tuning.SMOOTHING:
-        likeness = _likeness(space, price, log_weight + offsets, float(log_open), point[0])
+    point = [limits, np.array([nu]), tau + 0 * sides, np.zeros((2, len(tau)))]
+    for stage, (softness, steps, apart) in enumerate(tuning.SMOOTHING):
+        likeness = _likeness(space, price, log_weight + apart * sides, float(log_open), point[0])
         point, leaning = _minimum(likeness, point, scales, softness * money / len(space), steps)
         leaning = (leaning + 1e-9) / (leaning + 1e-9).sum(axis=0)
         log_weight = (leaning * likeness.log_weight).sum(axis=0)
         tau = (leaning * point[2]).sum(axis=0)
+        unsmoothed = likeness.dual(point, space.negligible)[0]
+        if stage and unsmoothed < draft.worth + tuning.SMOOTH_ENOUGH * money:
+            break
     return point[0], float(point[1][0]), tau
 
 
