@@ -5,7 +5,7 @@ of time: the rest of a week in which it sold out; the weeks with no row that fol
 before its first sale or after its last, as far as chance does not explain it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,9 +54,8 @@ class Rows:
         return cls(item, store, week, totals(row, units[kept]), stock == 0, stock > 0, shape[2])
 
     def take(self, rows: Index | Flags) -> "Rows":
-        columns = (self.item, self.store, self.week, self.units, self.out, self.stocked)
-        item, store, week, units, out, stocked = (column[rows] for column in columns)
-        return Rows(item, store, week, units, out, stocked, self.weeks)
+        columns = {name: each[rows] for name, each in vars(self).items() if name != "weeks"}
+        return replace(self, **columns)
 
 
 class Exposure:

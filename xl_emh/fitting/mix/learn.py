@@ -11,7 +11,7 @@ import numpy as np
 
 from xl_emh.fitting.mix.credibility import credible
 from xl_emh.fitting.mix.exposure import Exposure, Rows
-from xl_emh.fitting.panel import ratio, totals
+from xl_emh.fitting.panel import ratio
 from xl_emh.model.arrays import Array, Flags, Index
 
 _GROUP_ROUNDS, _OWN_ROUNDS = 6, 3
@@ -92,7 +92,7 @@ def learn(rows: Rows, items: Items, belief: Belief) -> Mix:
         expected = (offered * stores[items.product]).sum(axis=1) * size_prior
         size = credible(by_size, expected, size_parents, dispersion, size_doubt)
         sizes = items.scaled(size_prior * (size.own if own else size.parent))
-    sized = totals(items.product, size_prior > 0)[items.product] > 1
+    sized = np.bincount(items.product, size_prior > 0)[items.product] > 1
     return Mix(
         stores=stores,
         sizes=sizes,
