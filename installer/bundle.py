@@ -22,7 +22,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 ROOT = Path(__file__).resolve().parents[1]
 SHIPPED = (
-    *("install.cmd", "install.ps1", "installer", "pyproject.toml", "README.md"),
+    *("install.cmd", "install.ps1", "installer", "pyproject.toml", "README.md", "CHANGELOG.md"),
     *("docs", "workbook", "xl_emh"),
 )
 UV_ARCHIVE = "uv-x86_64-pc-windows-msvc.zip"
