@@ -9,6 +9,7 @@ from tests.hosts.libreoffice.conftest import calc, profile  # noqa: F401
 from tests.sheets.books import TEMPLATE, Saved, by_header, filled_rows
 from tests.sheets.editing import calculated_once, open_copy, paste, paste_table, set_setting
 from xl_emh.cli import main
+from xl_emh.trade.advice import TRADE_FIGURES
 
 TUTORIAL = (Path(__file__).parents[2] / "docs/tutorial.md").read_text(encoding="utf-8")
 
@@ -71,7 +72,7 @@ def test_each_step_gives_what_the_tutorial_says(calc, tmp_path, monkeypatch):  #
         paste_table(book, "Actuals", sales)
         header, first, *_ = filled_rows(book.read("PlanTrade"))
         assert first[0] == "White tee"
-        assert "Repeat" in first[header.index("What to do")]
+        assert "Repeat" in first[header.index(TRADE_FIGURES["action"].label)]
         assert re.search("White tee.*Repeat", words(book, "Monday!A1:Z70"))
         assert book.do("errors") == []
         book.save(tmp_path / "plan.xlsx")

@@ -18,9 +18,9 @@ _AMOUNTS = ("revenue", "margin", "spend", "options")
 _CHANGES = ("This\nbuy", "On last\nyear", "On your\nplan")
 _LEVELS = ("This\nbuy", "Last\nyear", "Your\nplan")
 _BANDS = {
-    "Sales": (_CHANGES, ("money", "share_change", "fine_change")),
+    "Sales": (_CHANGES, ("money", "fine_change", "fine_change")),
     "Margin": (_LEVELS, ("fine_share",) * 3),
-    "Spend at cost": (_CHANGES, ("money", "share_change", "fine_change")),
+    "Spend at cost": (_CHANGES, ("money", "fine_change", "fine_change")),
     "Options": (_LEVELS, ("count",) * 3),
 }
 BY_GROUP_WIDTHS = [172, 88, 62, 62, 54, 54, 54, 88, 62, 62, 48, 48, 48]

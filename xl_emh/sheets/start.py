@@ -71,7 +71,8 @@ def write_start(
     page.put(row + 1, _PURPOSE, _KEY, style.MUTED | style.LEFT)
     calculator = Computed('IFERROR(AddInVersion,"an older version")', VERSION)
     made = sentence(f"Made with xl-emh {VERSION}, and calculated by ", calculator, ".")
-    for down, note in enumerate((*_NOTES, made), row + 3):
+    notes: list[str | Computed] = [*_NOTES, made]
+    for down, note in enumerate(notes, row + 3):
         panel.span(down, note, style.MUTED)
     _headings(layout, panel)
 

@@ -20,7 +20,7 @@ Example = Literal["knitwear", "chain", "department", "paper"]
 
 PLANNER_SHEETS = ("Start", *tabs.PLANNER)
 # These hold on any line, so that hers can replace the example.
-ANY_LINE_SCENARIOS = [
+ANY_LINE_SCENARIOS: list[list[Any]] = [
     ["scenario", "vary", "value"],
     ["Costs up 5%", "Unit cost, change in %", 0.05],
     ["Demand down 10%", "Expected units, change in %", -0.1],
@@ -67,7 +67,7 @@ def write_live(path: PathLike, contents: Contents) -> None:
 def _knitwear() -> Contents:
     # Nothing but Products names this line or its spend, so that her own list can replace it.
     example = examples.knitwear()
-    tables = {
+    tables: Tables = {
         "products": example["products"],
         "settings": [*example["settings"], ["budget", MY_SPEND], ["repeat_again", True]],
         "scenarios": ANY_LINE_SCENARIOS,
@@ -77,6 +77,10 @@ def _knitwear() -> Contents:
 
 
 def _chain() -> Contents:
+    tables = examples.chain(weeks=6)
+    # What she placed is her own plan too, to compare with once Set order is cleared.
+    header, *rows = tables["products"]
+    products = [[*header, "Planned order"], *([*row, row[-1]] for row in rows)]
     steps = {
         "Products": "150 options, with no forecast. Clear Set order to see our own buy.",
         "Sales history": "Last year's sales, and the forecasts made from them.",
@@ -85,7 +89,7 @@ def _chain() -> Contents:
     return Contents(
         "A chain, six weeks into its season",
         f"The chain and its sales are invented. {_FROM_THE_TEMPLATE}",
-        examples.chain(weeks=6) | {"scenarios": ANY_LINE_SCENARIOS},
+        tables | {"products": products, "scenarios": ANY_LINE_SCENARIOS},
         switched_on=("ShowOrders", "ShowStores"),
         steps=steps,
     )
