@@ -89,7 +89,7 @@ def idle_ends(sales: Sales, products: int) -> tuple[Flags, Flags]:
         return np.take_along_axis(units, weeks, axis=1).min(axis=1)
 
     # Where nothing sold, it is the season that had not begun, or was over.
-    trading = units.any(axis=0)[sales.period]
+    trading = units.sum(axis=0)[sales.period] > 0
     unlaunched = trading & (sales.period < first[sales.product])
     unlaunched &= (least_from(first) >= STEADY_UNITS)[sales.product]
     after = trading & (sales.period > last[sales.product])

@@ -88,7 +88,7 @@ def forecast(described: Described, levels: Array, periods: Array) -> Forecast:
     effects = found.effects[1:]
     usual = ratio(effects[:, :past] @ group[:past], group[:past].sum(axis=0))
     by_trait = effects[:, past:] - usual @ group[past:].T
-    for at in np.flatnonzero(~described.new):
+    for at in np.flatnonzero(~described.new).tolist():
         twins = described.twins[at]
         moved = effects[:, past + at] - effects[:, twins].mean(axis=1)
         stated = [each[past + at].any() and each[twins].any() for each in described.traits]
@@ -103,7 +103,7 @@ def forecast(described: Described, levels: Array, periods: Array) -> Forecast:
         by_trait=by_trait,
         by_colours=by_colours * described.new,
         by_twins=by_twins * described.new,
-        telling=effects.any(axis=1),
+        telling=np.abs(effects).sum(axis=1) > 0,
         missed=float(np.abs(unseen - levels).sum() / levels.sum()),
         missed_by_group=float(np.abs(plain - levels).sum() / levels.sum()),
     )

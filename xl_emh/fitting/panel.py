@@ -117,7 +117,7 @@ class Panel:
         cut &= ~self._for_good(cut)
         rises = risen.mean()
         if cut.mean() - rises <= np.clip(2 * rises, *_BEYOND_RISES):
-            whole_nest = self.by_group(cut - _WHOLE_LINE) >= 1
+            whole_nest = self.by_group(cut.astype(np.float64) - _WHOLE_LINE) >= 1
             cut &= whole_nest[self.group] | self.nearly_all(cut)[self.period]
         return self.sales.promotion | cut
 
@@ -134,7 +134,7 @@ class Panel:
 
     def nearly_all(self, rows: Flags) -> Flags:
         """By period, whether this holds for nearly the whole line."""
-        return self.by_period(rows - _WHOLE_LINE) > 0
+        return self.by_period(rows.astype(np.float64) - _WHOLE_LINE) > 0
 
     def by_group(self, values: Array) -> Array:
         return np.add.reduceat(values, self.group_start)

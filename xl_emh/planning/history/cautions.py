@@ -100,11 +100,10 @@ def _bare(code: str) -> str:
 
 def _about_retired_products(past: History, planned: Range, listed: bool) -> Iterator[str]:
     seen, sources = planned.panel.on_sale, planned.sources
-    ended = ~seen[:, -max(1, seen.shape[1] // 8) :].any(axis=1)
-    if (
-        not listed
-        and (gone := ended & ~np.isin(np.arange(len(ended)), past.product[past.sold_out])).any()
-    ):
+    ended = seen[:, -max(1, seen.shape[1] // 8) :].sum(axis=1) == 0
+    gone = ended.copy()
+    gone[past.product[past.sold_out]] = False
+    if not listed and gone.any():
         yield (
             f"The range includes {_named(past.products, gone)}, no longer on sale when the "
             "history ends. To leave a product out of the units, list the range in a Products table."

@@ -9,8 +9,7 @@ from xl_emh.fitting.cleaning import BELIEVABLE_PRICES, Cleaned, cleaned, idle_en
 from xl_emh.fitting.judgement import units_per_choice
 from xl_emh.fitting.panel import MARKED_DOWN, Catalogue, Panel, Sales, totals
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.planning.history.sources import Sources, cell, sources, with_twins_column
-from xl_emh.planning.history.sources import find as find
+from xl_emh.planning.history.sources import Sources, cell, find, sources, with_twins_column
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.history import History
 from xl_emh.tables.inputs import Inputs
