@@ -114,7 +114,8 @@ def _early_settings(layers: list[SettingsLayer]) -> dict[str, Any]:
 
 def _line_tables(grids: dict[str, Grid], findings: Findings, for_fit: bool) -> dict[str, Table]:
     """Products, Costs and Nests. Products is spared the columns that Costs or a fit gives."""
-    found = {n: read_table(grids[n], n, findings) for n in ("Costs", "Nests") if n in grids}
+    others = [name for name in with_role("line") if name in grids and name != "Products"]
+    found = {name: read_table(grids[name], name, findings) for name in others}
     in_costs = costs.columns if (costs := found.get("Costs")) is not None else {}
     spared = {"cost"} & in_costs.keys()
     if for_fit or ("fitted_units" in in_costs and in_costs["fitted_units"].filled().any()):

@@ -31,10 +31,6 @@ class Calendar(NamedTuple):
     every_week: bool = False
 
 
-def read_weeks(grid: Grid, nests: Sequence[str], findings: Findings) -> Array | None:
-    return read_calendar(grid, nests, findings).shares
-
-
 def read_calendar(
     grid: Grid, nests: Sequence[str], findings: Findings, marks: set[str] | None = None
 ) -> Calendar:

@@ -30,15 +30,15 @@ Limits, Weeks and Stores together in its third range, with a blank column or row
 _AFTER = {
     "Products": """\
 The planner's form gives `price` and `units`, and the paper's form gives `alpha`. A table is in one
-form only. `price` and `units` together describe demand, so to try another price use `set_price`. A
+form only. Your price and units describe demand, so try another price with `set_price`. A
 `never` product needs no cost, and its units are demand that others can win. Ids are text, so `007`
 and `7` are two products.
 
 Every other column is kept under your header, and you can show it, total by it or limit by it. These
 serve orders, trading and stores. If one holds something else, it is left unused, and stops only a
 plan that depends on it. The last two act only with Stores.""",
-    "Costs": "Salvage must be below cost, unless the order is capped. The fitted columns are how a"
-    " workbook plans from a fit, and cannot stand in Products.",
+    "Costs": "Salvage must be below cost, unless the order is capped. The fitted columns, which"
+    " Products cannot hold, bring in a fit.",
     "Nests": "A product's value comes first, then its group's, then the setting.",
     "Limits": "`by` may also be `landing_month`, the month in which goods land, which needs"
     " `season_start`. A number column of yours is multiplied by the order and added up. The other"

@@ -48,7 +48,7 @@ _DECLARATIONS = (
         columns.COSTS | columns.FITTED, synonyms=("cost",), known_by=(("product",), ("cost",)),
     ),
     Declaration(
-        "Nests", "line", "A row for each group that needs something of its own.",
+        "Nests", "line", "A row for each group with its own values.",
         columns.NESTS, synonyms=("nest", "groups"),
     ),
     Declaration(
