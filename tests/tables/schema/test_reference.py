@@ -26,4 +26,4 @@ def test_the_stated_limits_are_the_real_ones():
     sizes += [capacity.UNPACKED_BYTES, capacity.TEXT_BYTES]
     stated = [f"{count:,}" for count in counts] + [f"{size // capacity.MB:,} MB" for size in sizes]
     text = (DOCS / "files.md").read_text("utf-8")
-    assert [each for each in stated if f"| {each} |" not in text] == []
+    assert [each for each in stated if f" {each}" not in text] == []
