@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from xl_emh.tables.schema.tables import label
 from xl_emh.tables.values.cells import normal_name
 from xl_emh.wording import listed, shortened
 
@@ -39,20 +40,23 @@ def how_to_tell(name: str, header: str) -> str:
     return f'set Your headers to "{spoken(name)} = {shortened(header)}"'
 
 
-def columns_read(names: Mapping[str, str]) -> str:
+def columns_read(names: Mapping[str, str], table: str) -> str:
     """`names` has what each of her headers was read as.
 
-    >>> columns_read({"Price": "price", "Qty": "units", "Class": "nest"})
-    'read "Qty" as units, "Class" as group and "Price" as headed.'
+    >>> columns_read({"Price": "price", "MOQ": "min_order", "Class": "nest"}, "Products")
+    'read "MOQ" as minimum order and "Class" as group, and "Price" as headed.'
     """
-    plain = [
-        header
-        for header, name in names.items()
-        if normal_name(header) in map(normal_name, (name, spoken(name)))
-    ]
-    pairs = [f"{quoted([h])} as {spoken(name)}" for h, name in names.items() if h not in plain]
-    pairs += [f"{quoted(plain, _MOST_COLUMNS)} as headed"] * bool(plain)
-    return f"read {listed(pairs, _MOST_COLUMNS)}."
+    if all(header == name for header, name in names.items()):
+        return f"read {len(names)} columns as they are headed."
+    plain, pairs = [], []
+    for header, name in names.items():
+        shown = spoken(label(name, table).lower() if "_" in name else name)
+        if normal_name(header) in map(normal_name, (name, shown, label(name, table))):
+            plain.append(header)
+        else:
+            pairs.append(f"{quoted([header])} as {shown}")
+    headed = f"{quoted(plain, _MOST_COLUMNS)} as headed" * bool(plain)
+    return f"read {', and '.join(filter(None, (listed(pairs, _MOST_COLUMNS), headed)))}."
 
 
 def columns_left(headers: Collection[str], attributes: Collection[str]) -> Iterator[str]:

@@ -7,6 +7,7 @@ from xl_emh.tables.findings import Findings
 from xl_emh.tables.layout.heading import Heading, Schema, Source
 from xl_emh.tables.layout.names import NAMES, SALES, Rank, any_match, refusal
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.schema.columns import FITTED
 from xl_emh.tables.schema.tables import label
 from xl_emh.tables.statement import columns_read, how_to_tell, quoted, spoken
 from xl_emh.tables.values import cells
@@ -37,9 +38,14 @@ def check_schema(heading: Heading, schema: Schema, say: Findings) -> None:
             say.fault(f"the header of column {heading.letters(at)} {cells.unreadable(text, '')}")
         elif not heading.names.match(text) and heading.table not in SALES:
             say.warn(*_misplaced(heading, at))
-    if heading.table not in SALES:
-        read = {each.match.text: name for name, each in schema.columns.items() if name != "across"}
-        say.note(columns_read(read))
+    filled = {
+        source.match.text: name
+        for name, source in schema.columns.items()
+        if name != "across" and heading.is_used(source.position)
+    }
+    # A fit's own figures are none of hers, and sales give their account once all is read.
+    if filled and heading.table not in SALES and not FITTED.keys() & schema.columns.keys():
+        say.note(columns_read(filled, heading.table))
 
 
 def _shown(heading: Heading, at: int) -> str:

@@ -111,7 +111,8 @@ def guess(heading: Heading, spared: Collection[str]) -> Schema:
 
 def _told(heading: Heading) -> tuple[dict[str, Source], set[str]]:
     """The columns that the setting headers names, and the names that it says no column has."""
-    found, refused = {}, set()
+    found: dict[str, Source] = {}
+    refused = set()
     for ours, hers in heading.grid.headers:
         if (field := told_column(ours, heading.table)) is None:
             continue

@@ -83,7 +83,8 @@ def _shortfall(ledger: Ledger, paid: Array, marked: Flags | None) -> Array | Non
         holds = (full < 1 + _ROUNDING).mean() >= _MOST and 0 < short.mean() <= _MOST
     else:
         short = marked[known]
-        full = max(np.median(ratio[~short]) if not short.all() else 1, _NET_OF_TAX)
+        usual = 1.0 if short.all() else float(np.median(ratio[~short]))
+        full = np.full(len(ratio), max(usual, _NET_OF_TAX))
         agrees = np.where(
             short, ratio / full < 1 - _ROUNDING / 4, abs(ratio / full - 1) < _ROUNDING
         )
@@ -118,7 +119,8 @@ def _share_off(ledger: Ledger, reading: Reading, column: Column, is_net: bool) -
     if receipt := reading.table.columns.get("receipt"):
         is_first = firsts(receipt.codes) == np.arange(len(off))
         if not is_first.all() and not column.filled()[~is_first].any():  # it is the order's
-            off, value = (np.bincount(receipt.codes, each)[receipt.codes] for each in (off, value))
+            off = np.bincount(receipt.codes, off).astype(float)[receipt.codes]
+            value = np.bincount(receipt.codes, value).astype(float)[receipt.codes]
     whole = value + off * is_net
     return np.divide(off, whole, out=np.zeros(len(off)), where=whole > 0)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from datetime import date
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -79,7 +79,9 @@ class Ledger:
         return replace(self, **{name: getattr(self, name)[rows] for name in _BY_ROW})
 
     def then(self, other: "Ledger") -> Self:
-        joined = {name: np.append(getattr(self, name), getattr(other, name)) for name in _BY_ROW}
+        joined: dict[str, Any] = {
+            name: np.append(getattr(self, name), getattr(other, name)) for name in _BY_ROW
+        }
         return replace(self, **joined)
 
     def without_idle(self, *names: str) -> Self:
@@ -87,7 +89,8 @@ class Ledger:
         for name in names:
             used, index = np.unique(getattr(self, name), return_inverse=True)
             labels = tuple(getattr(self, _LABELS[name])[at] for at in used)
-            self = replace(self, **{name: index, _LABELS[name]: labels})
+            fewer: dict[str, Any] = {name: index, _LABELS[name]: labels}
+            self = replace(self, **fewer)
         return self
 
 

@@ -116,23 +116,27 @@ class Sales:
 
     def statement(self, ledger: Ledger, attributes: Collection[str]) -> tuple[str, ...]:
         table, say = self.reading.table, self.reading.say
-        roles = {column.match.text: name.split()[0] for name, column in table.columns.items()}
+        roles = {
+            column.match.text: name.split()[0]
+            for name, column in table.columns.items()
+            if column.example
+        }
         if period := table.columns.get("period"):
             roles[period.match.text] = "period"  # and not only its time of day
         read = {header: name for header, name in roles.items() if name not in _ON_TRIAL}
         read |= self.reading.roles
-        headers = [*roles, *(column.match.text for column in table.others)]
+        headers = [*roles, *(column.match.text for column in table.others if column.example)]
         left = [header for header in dict.fromkeys(headers) if header not in read]
         periods = f" in {len(ledger.periods):,} periods" * (len(ledger.periods) > 1)
         where = f"{len(ledger.products):,} product{'s' * (len(ledger.products) > 1)}{periods}"
         say.note(reconciled(self.rows, self.changes, ledger.total, where))
-        opening = [columns_read(read), *columns_left(left, attributes)]
+        opening = [columns_read(read, table.name), *columns_left(left, attributes)]
         return (*(say.opening + each for each in opening), *self.findings.statement())
 
 
 def _taken_off(table: Table, rows: Flags) -> Total:
     units = table.columns["units"].rough()[rows]
     if price := table.columns.get("price"):
-        return Total(-units.sum(), -units @ abs(price.rough()[rows]))
+        return Total(-units.sum(), -float(units @ abs(price.rough()[rows])))
     takings = table.columns.get("takings")
     return Total(-units.sum(), -takings.rough()[rows].sum() if takings else 0.0)

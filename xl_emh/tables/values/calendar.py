@@ -72,10 +72,11 @@ def with_one_period(table: Table, findings: Findings) -> Table:
 
 def _unheaded(table: Table) -> dict[str, Column]:
     """Years and days under headers that we do not know, if they refine a period with no date."""
-    first, found = table.columns["period"], {}
-    for column in (
-        table.others if not _is_dated(first) or calendar_unit(first.match.text) == "month" else ()
-    ):
+    first = table.columns["period"]
+    found: dict[str, Column] = {}
+    if _is_dated(first) and calendar_unit(first.match.text) != "month":
+        return found
+    for column in table.others:
         if len(column.raw) < 2 or table.is_attribute(column):
             continue
         if len(column.raw) < 20 and all(map(_YEAR.fullmatch, column.tidy)):
