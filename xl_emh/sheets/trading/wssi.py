@@ -4,7 +4,7 @@ from xl_emh.reports.wssi import OPEN_TO_BUY, WSSI_FIGURES
 from xl_emh.sheets import charts, style
 from xl_emh.sheets.layout import BODY_ROW, Column, Layout, widths
 from xl_emh.sheets.page import Answer, Area, Computed, Panel, Rule
-from xl_emh.sheets.phrases import blank, either, sentence
+from xl_emh.sheets.phrases import blank, either
 from xl_emh.sheets.source import Argument
 from xl_emh.sheets.trading.chart import against_plan
 from xl_emh.sheets.trading.grid import labels, unless_refused, write_grid
@@ -97,11 +97,13 @@ def _choices(layout: Layout, panel: Panel, pasted: Pasted) -> tuple[Argument, Ar
     page.put(
         BODY_ROW, only.first + 7, "Leave it blank for the whole line.", style.MUTED | style.LEFT
     )
-    name = Computed("WssiName", "")
+    # A cell that copies a blank one would hold 0.
+    name = Computed('WssiName&""', "")
+    by = Computed(f'{by.formula}&""', by.value)
     wanted = f'OR({pasted.has_actuals.formula},ShowWSSI="Yes")'
     return (
         layout.workings.cell("WSSI by", either(blank(name), "", by)),
-        layout.workings.cell("WSSI name", sentence(name, "")),
+        layout.workings.cell("WSSI name", name),
         Computed(wanted, bool(pasted.has_actuals.value) or early == "Yes"),
     )
 
