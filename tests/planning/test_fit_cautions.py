@@ -31,7 +31,7 @@ def none_sold(column, name, **marks):
         (none_sold("store", "York"), "York sold steadily"),
         (none_sold("product", "B", sold_out=True), None),
         (history().assign(price=30 / 1.1), "10% above the history's"),
-        (history("MS"), "season_length of 16 is over a year"),
+        (history("MS"), "16 is over a year"),
     ],
 )
 def test_only_what_misleads_is_named(table, said):

@@ -162,7 +162,7 @@ class Season:
             roughness = len(bends) / 2 * np.log(np.mean(bends**2) + 1e-8)
             return float(roughness + ((outside - assumed) / _OUTSIDE_DOUBT) ** 2)
 
-        return min([assumed, *np.linspace(0.2, 1, 17).tolist()], key=loss)
+        return min([assumed, *np.linspace(0.2, 1, 33).tolist()], key=loss)
 
     def _traffic_as_it_was(self, outside: float) -> tuple[Array, Array]:
         period, store = self.panel.market_period, self.panel.market_store

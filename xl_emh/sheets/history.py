@@ -25,7 +25,7 @@ FITTED_COLUMNS = [
     Column("note", "What it rests on", "text", 440),
 ]
 _REPEAT = Computed("LastPromotions", "Yes")
-_SENTENCES, _FOUND_ROWS, _READ_ROWS = 24, 12, 4
+_SENTENCES, _FOUND_ROWS, _READ_ROWS = 24, 12, 5
 _EMPTY = (
     "This page is optional. Paste last season's weekly sales on the right, and every product gets "
     "a forecast here, new ones too. The plan takes it wherever you leave the units blank."
@@ -70,8 +70,9 @@ def write_history(layout: Layout) -> None:
         return layout.workings.cell("Joined", joined(lines, bullet, between))
 
     warnings = said("warnings", "• ", "\n")
-    to_check = either(blank(warnings), "", sentence(LINE_BREAK, "To check:", LINE_BREAK, warnings))
-    found = either(filled, sentence(said("summary", "", "\n"), to_check), _EMPTY)
+    # First, so that no warning is what a full box cuts off.
+    to_check = either(blank(warnings), "", sentence("To check:", LINE_BREAK, warnings, LINE_BREAK))
+    found = either(filled, sentence(to_check, said("summary", "", "\n")), _EMPTY)
     row = BODY_ROW + 3
     layout.prose(panel, row, found, _FOUND_ROWS, style.BODY | style.TOP)
     row += _FOUND_ROWS
