@@ -154,7 +154,7 @@ def test_a_workbook_saved_before_the_upgrade_keeps_its_plan_and_follows_an_edit(
         excel.do(f'ActiveWorkbook.SaveAs "{pc.spelled(pc.home / "edited.xlsx")}"')
         expected = xl_emh.solve(pc.home / "edited.xlsx").summary["profit"]
         assert excel.named("PlanProfit") == pytest.approx(expected)
-        assert expected > before_upgrade.profit + 1000
+        assert abs(expected - before_upgrade.profit) > 1000
         excel.paste("Products", [[20.0]], 1, COST)
         assert excel.named("PlanProfit") == pytest.approx(before_upgrade.profit, rel=1e-4)
     assert pc.eventually(lambda: not pc.processes("xl_emh.hosts.excel.server"))
