@@ -26,11 +26,11 @@ def test_each_pasted_week_turns_the_page(calc, tmp_path):
 
     with calc.open(path) as live:
         assert live.cell("MondayVerdict").startswith("Once the season has started")
-        live.do("paste", "'In season'!O5:T5", [header])
+        live.do("paste", "In season!O5:T5", [header])
         row = 6
         for week, new in (6, days[:6]), (7, days[6:]):
             rows = [each for each in sales if each[0] in new]
-            live.do("paste", f"'In season'!O{row}:T{row + len(rows) - 1}", rows)
+            live.do("paste", f"In season!O{row}:T{row + len(rows) - 1}", rows)
             row += len(rows)
             last = [each for each in sales if each[0] == days[week - 1]]
             takings = sum(each[value] for each in last) / 1.2
