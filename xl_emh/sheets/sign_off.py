@@ -34,7 +34,9 @@ _SWITCH = (
 _BLOCK = style.BODY | style.TOP | {"font_size": 11}
 _SIDE_WIDTHS = [130, 80]
 _BINDING, _ASSUMPTIONS, _READ = 6, 24, 24
-_NOTES_WIDTH, _LETTERS = 900, 150
+# LibreOffice does not shrink a single column to fit the paper.
+_NOTES_WIDTHS = [460, 460]
+_LETTERS = 150
 
 
 def write_sign_off(layout: Layout) -> None:
@@ -125,16 +127,16 @@ def _limits(layout: Layout, on: Computed) -> Panel:
 
 def _notes(layout: Layout) -> Panel:
     blurb = "What to know before you trust the plan, with the largest risk first."
-    panel = layout.open("Sign-off", NOTES, blurb, [_NOTES_WIDTH])
+    panel = layout.open("Sign-off", NOTES, blurb, _NOTES_WIDTHS)
     panel.prints()
     state = layout.state
     read = layout.workings.answer("Read", layout.ask("EMH_SUMMARY", "read"), _READ, 1)
     statement = joined(layout.workings.tidied(read, read.height), "• ", "\n")
     assumed = "Assumed for you. Type your own on Settings" if layout.book.live else "Assumed"
     blocks = {
-        "Warnings": (either(blank(state.messages), "There are none.", state.messages), 26),
-        assumed: (_assumed(layout), 12),
-        "What was read from your tables": (layout.shown(statement), 14),
+        "Warnings": (either(blank(state.messages), "There are none.", state.messages), 22),
+        assumed: (_assumed(layout), 11),
+        "What was read from your tables": (layout.shown(statement), 16),
     }
     row = BODY_ROW
     for heading, (text, room) in blocks.items():
@@ -144,7 +146,7 @@ def _notes(layout: Layout) -> Panel:
         layout.prose(panel, row + 1, text, rows, style.BODY | style.TOP)
         row += 1 + rows
     panel.page.highlight(panel.cells(BODY_ROW + 1), "NOT(PlanReady)", {"font_color": style.RED})
-    last = Area(panel.page.name, row - 1 - rows, panel.first, 1 + rows, 1, [])
+    last = Area(panel.page.name, row - 1 - rows, panel.first, 1 + rows, len(_NOTES_WIDTHS), [])
     layout.book.name("WhatWasRead", last.reference)
     return panel
 
