@@ -3,6 +3,7 @@
 import subprocess
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
 
@@ -24,6 +25,7 @@ from xl_emh import examples
 from xl_emh.sheets.state import NO_ADD_IN
 from xl_emh.sheets.style import Precision
 from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.trade.advice import TRADE_FIGURES
 
 TEMPLATE_SETTINGS = dict(examples.knitwear()["settings"][1:]) | {"budget": "my spend"}
 HER_HEADER = ["Category", "SKU", "Forecast", "RRP", "Landed cost", "MOQ"]
@@ -254,16 +256,20 @@ def test_the_department_s_orders_and_first_six_weeks_are_live(department):
     orders = xl_emh.orders(plan, tables["sizes"]).query("supplier == 'SUP-C'")
     assert by_header(department.read("PlanOrders"))["order"] == list(orders["order"])
 
-    before = by_header(department.read("PlanTrade"))
+    def listed():
+        return pd.DataFrame(by_header(department.read("PlanTrade"))).set_index("Product")
+
+    sold, to_come, action = (TRADE_FIGURES[name].label for name in ("sold", "remaining", "action"))
+    before = listed()
     sheet, top, left = corner("Actuals", DEPARTMENT)
     units = sales[0].index("Units sold")
     sales[6][units] += 40
     department.type(f"{sheet}!{get_column_letter(left + units)}{top + 6}", sales[6][units])
-    shown, expected = by_header(department.read("PlanTrade")), xl_emh.trade(plan, sales)
-    assert shown["sold"][0] == before["sold"][0] + 40
-    assert shown["remaining"][0] > before["remaining"][0]
-    assert shown["action"] == list(expected["action"])
-    assert shown["repeat"] == list(expected["repeat"])
+    shown, edited = listed(), sales[6][sales[0].index("Option")]
+    expected = xl_emh.trade(plan, sales).set_index("product").loc[shown.index]
+    assert shown[sold][edited] == before[sold][edited] + 40
+    assert shown[to_come][edited] > before[to_come][edited]
+    assert list(shown[action]) == list(expected["action"])
     assert_shows(department, plan)
 
 

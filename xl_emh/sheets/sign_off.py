@@ -136,7 +136,7 @@ def _notes(layout: Layout) -> Panel:
     blocks = {
         "Warnings": (either(blank(state.messages), "There are none.", state.messages), 22),
         assumed: (_assumed(layout), 11),
-        "What was read from your tables": (layout.shown(statement), 16),
+        "What was read from your tables": (layout.shown(statement), 19),
     }
     row = BODY_ROW
     for heading, (text, room) in blocks.items():

@@ -35,7 +35,7 @@ _TAX_NOT_GIVEN = (
     "shown. Set Sales tax to its rate, or to 0 for none."
 )
 _FIGURES = [*SUMMARY, *FOR_THE_PAGE]
-_WARNINGS, _LISTED, _RISKS = 200, 30, 3
+_WARNINGS, _LISTED, _RISKS = 200, 14, 3
 
 
 @dataclass(frozen=True)
