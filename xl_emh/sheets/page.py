@@ -27,7 +27,7 @@ _A4 = 9
 _FURTHEST_SPILL = 100_000
 # XlsxWriter escapes these in text, but not in the stored value of a formula.
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
-_LONGEST_TEXT = 32_000
+_LONGEST_TEXT, _LONGEST_QUOTE = 32_000, 250
 
 # A test and the look that it gives. In a test, {row} is the number of the row being tested, and
 # {cell} and {header} are the cell being tested and the first cell of its column.
@@ -327,8 +327,14 @@ def starts_with_fault(reference: str) -> str:
 
 
 def quoted(text: str) -> str:
-    """Text as it stands in a formula."""
-    return '"' + text.replace('"', '""') + '"'
+    """Text as it stands in a formula. Excel refuses over 255 letters, so those are in parts.
+
+    >>> [len(part) for part in quoted("x" * 300).split("&")]
+    [253, 53]
+    """
+    parts = [text[at : at + _LONGEST_QUOTE] for at in range(0, len(text) or 1, _LONGEST_QUOTE)]
+    written = ['"' + part.replace('"', '""') + '"' for part in parts]
+    return written[0] if len(written) == 1 else f"({'&'.join(written)})"
 
 
 class _EmptyText(str):
