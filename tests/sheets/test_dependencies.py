@@ -35,7 +35,9 @@ def precedents(path):
 
     @functools.cache
     def filling(reference):
-        named = box(*names.get(reference.split("[")[0], reference).split("!"))
+        if "!" not in reference:
+            return filling(names[reference.split("[")[0]])
+        named = box(*reference.split("!"))
         return {cell for cell, filled in fills.items() if overlap(filled, named)}
 
     return {
