@@ -125,7 +125,7 @@ class Guide:
     def _patience(self, bound: float) -> int:
         space, goal = self.space, self.goal
         patience = max(tuning.PATIENCE, tuning.PATIENCE_BY_PRODUCT * len(space))
-        longer = bound - goal.cutoff > tuning.SMALL_GAP * goal.money and goal.known
+        longer = bound - goal.cutoff > tuning.SMALL_GAP * goal.money and not space.side_rows.any()
         if space.constraints.many:
             patience = max(tuning.SHARED_PATIENCE, tuning.SHARED_PATIENCE_BY_PRODUCT * len(space))
             longer = space.pricing.levers > 0 or not goal.known
