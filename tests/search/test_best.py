@@ -149,3 +149,8 @@ def test_rows_worked_out_in_blocks_give_the_same_plan_and_bound(monkeypatch):
     blocks = best_plan(problem)
     assert blocks.decision.order.tolist() == whole.decision.order.tolist()
     assert blocks.bound == pytest.approx(whole.bound, rel=1e-9)
+
+
+def test_free_prices_in_whole_units_find_the_orders_that_lie_a_swap_of_two_units_away():
+    found = best_plan(paper("free", demand="discrete"))
+    assert found.decision.order[found.decision.carry].tolist() == [7, 16, 18, 28]

@@ -69,6 +69,8 @@ def best_plan(problem: Problem) -> Solution:
         raise NoPlan(NO_PLAN if bound == -np.inf else _NOT_FOUND, proven=bound == -np.inf)
     bound = bound if gap < 1 else None
     short = bound is not None and bound > best.cutoff(gap) and not late.ran_out
+    if bound is not None and bound > best.cutoff(aim):
+        best.try_neighbours()
     best.shed()
     if bound is not None or space.must.all():
         best.polish()

@@ -3,6 +3,7 @@
 Every row reads `use @ quantities <= allowed`. A minimum is negated, so no multiplier is negative.
 """
 
+import math
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import NamedTuple
@@ -105,7 +106,7 @@ class LimitRows:
     def rates(self, multipliers: Array) -> Array:
         """The charge on a unit of each quantity: (..., rows) gives (..., quantities, products)."""
         plans = multipliers.shape[:-1]
-        rates = self.by_quantity @ multipliers.reshape(int(np.prod(plans)), len(self)).T
+        rates = self.by_quantity @ multipliers.reshape(math.prod(plans), len(self)).T
         return rates.T.reshape(*plans, QUANTITIES, self.members.shape[1])
 
     def used(self, quantities: Array) -> Array:

@@ -50,9 +50,8 @@ def _best_or_conflicts(problem: Problem) -> Solution:
     except NoPlan as refusal:
         if not problem.rules.limits:
             raise
-        faults, proven = limit_conflicts(
-            problem.line, problem.rules, refusal.proven, Trials(problem)
-        )
+        trials = Trials(problem)
+        faults, proven = limit_conflicts(problem.line, problem.rules, refusal.proven, trials)
         raise NoPlan(*faults, proven=proven) from None
 
 

@@ -30,6 +30,7 @@ FINEST_SLICE = 1e-3  # of the lever, as a fall in log weight
 # Ranges, in logs. The first parts are finest around a good plan, and grow away from it.
 WIDEST_RANGE = 20.0  # of t or z, so that no corner overflows
 FINEST_FIRST, COARSEST_FIRST = 0.08, 0.2
+FIXED_FIRST = 1.4  # times those, at set prices
 SHARED_FIRST = 0.05  # at set prices, where boxes share their multipliers and so need few rounds
 LEVER_GROWTH, OPENNESS_GROWTH, WEIGHT_GROWTH = 1.4, 8.0, 3.0
 LEVER_FIRST = 0.6  # the first range of a lever, in times that of a weight
@@ -84,6 +85,7 @@ COLD_REACH, SUGGESTED_REACH, WARM_REACH = 0.5, 0.2, 0.05
 FEW_PRODUCTS, MANY_PRODUCTS = 16, 400
 # After so many turns one way, a lever strides so many steps, and the range gets so many moves.
 RIDGE_TURNS, RIDGE_STRIDE, RIDGE_RANGES = 3, 5, 3
+MOST_NEIGHBOURS = 7  # with fewer products than this, each pair of orders is tried a pack apart
 RIVAL_BEHIND = 0.02  # other whole orders this share behind may still lead once they are repriced
 MOST_CHARGES = 60  # tried for a budget
 

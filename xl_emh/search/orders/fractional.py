@@ -90,9 +90,8 @@ def opening_menu(offer: Offer, guess: Array) -> Menu:
     filling = terms.around(offer.space.limits.least_needed[offer.product])[1]
     filling = np.where((filling > centre.order) & (filling < 4 * centre.order), filling, terms.low)
     ends = [best.order, terms.low, np.minimum(offer.first, terms.high), centre.order, filling]
-    listed = offer.buying(
-        np.tile(item, 5), np.concatenate(ends), np.pad(best.repeat, (0, 4 * len(item)))
-    )
+    repeats = np.pad(best.repeat, (0, 4 * len(item)))
+    listed = offer.buying(np.tile(item, 5), np.concatenate(ends), repeats)
     return listed.joined(_around(offer, centre, guess, tuning.COARSE_STEPS))
 
 

@@ -59,9 +59,8 @@ def best_whole(
     """Likewise with `whole` numbers, to within `gap`. With no gap, HiGHS tries all it knows."""
     places = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)  # for SciPy 1.14
     matrix = csr_array((matrix.data, *places), matrix.shape)
-    rows = LinearConstraint(
-        matrix, np.where(np.arange(len(tops)) < inequalities, -np.inf, tops), tops
-    )
+    bottoms = np.where(np.arange(len(tops)) < inequalities, -np.inf, tops)
+    rows = LinearConstraint(matrix, bottoms, tops)
     options = {"node_limit": nodes} | ({} if gap is None else _OPTIONS | {"mip_abs_gap": gap})
     with silence():
         found = milp(

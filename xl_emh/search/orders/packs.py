@@ -25,9 +25,8 @@ def rounded(offer: Offer, ideal: Fractional, tolerance: float) -> Menu:
     if not (terms.step > 0).any():
         return start
     moved, order = _window(offer, start.order, tuning.PACK_MOVES)
-    same_switches = ((order > 0) == (start.order[moved] > 0)) | ~offer.space.limits.switches[
-        offer.product[moved]
-    ]
+    switches = offer.space.limits.switches[offer.product[moved]]
+    same_switches = ((order > 0) == (start.order[moved] > 0)) | ~switches
     moved, order = (each[same_switches & (order != start.order[moved])] for each in (moved, order))
     others = offer.buying(moved, order, ideal.repeat[moved])
     menu = Menu._make(map(np.concatenate, zip(start, others, strict=True)))
@@ -127,9 +126,8 @@ def chosen(offer: Offer, ideal: Fractional, to_beat: float) -> tuple[Menu | None
     np.maximum.at(highest, moved, order)
     divisible = terms.step == 0
     around = np.flatnonzero(divisible).repeat(len(shares := np.geomspace(0.2, 5, 31)))
-    spread = terms.take(around).around(
-        (ideal.order + offer.mean / 9)[around] * np.resize(shares, len(around))
-    )[1]
+    wishes = (ideal.order + offer.mean / 9)[around] * np.resize(shares, len(around))
+    spread = terms.take(around).around(wishes)[1]
     moved = np.r_[moved, item, item, item, around]
     order = np.r_[order, centre, terms.low, np.minimum(offer.first, terms.high), spread]
     menu = offer.best(charges, moved, order, order).joined(offer.buying(moved, order))

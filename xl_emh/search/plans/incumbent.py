@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -25,12 +26,10 @@ class Incumbent:
         self.tried = {("range", plan.carry.tobytes())}
         self.fine = gap < tuning.FINE_GAP
         # Prices have a local optimum for each set of whole orders, and of rows that bind.
-        self.multimodal = (
-            self.fine
-            and len(space) <= tuning.FEW_PRODUCTS
-            and space.pricing.levers > (not space.limits.shape_orders)
-            and bool(space.side_rows.any() or (space.stocking.step > 0).any())
-        )
+        self.several_choices = space.pricing.levers > (not space.limits.shape_orders)
+        kinked = bool(space.side_rows.any() or (space.stocking.step > 0).any())
+        small = len(space) <= tuning.FEW_PRODUCTS
+        self.multimodal = self.fine and small and kinked and self.several_choices
 
     @property
     def profit(self) -> float:
@@ -89,10 +88,22 @@ class Incumbent:
             return
         if draft.worth >= self.profit and self._mark_tried("range", draft.carry):
             self.climb(draft)
-        several = space.pricing.levers > (not space.limits.shape_orders)
-        if self.plan is plan and self.fine and several:
+        if self.plan is plan and self.fine and self.several_choices:
             tuned = local.tune(space, self.draft, 0.03, 1e-4, self.late)
             self.offer(self._ordered(tuned, floor=self.profit))
+
+    def try_neighbours(self) -> None:
+        """Reprices the plan with a pack more of one product or less of another, or both."""
+        terms = self.space.stocking
+        packs = [0 * terms.step, *np.diag(terms.step)[self.plan.carry & (terms.step > 0)]]
+        wanted = self.multimodal and len(packs) <= tuning.MOST_NEIGHBOURS
+        while wanted and self._mark_tried("neighbours", self.plan.order):
+            for more, less in permutations(packs, 2):
+                order = self.plan.order + more - less
+                if (terms.around(order)[0] == order)[self.plan.carry].all() and not self.late():
+                    self.offer(
+                        repriced(self.space, replace(self.plan, order=order, profit=-np.inf))
+                    )
 
     def shed(self) -> None:
         """Drops the products that earn nothing, such as one priced out of the market."""

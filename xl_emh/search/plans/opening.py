@@ -133,9 +133,7 @@ def _mended(space: Space, draft: Draft, order: Array, repeat: Array) -> Iterator
     offer = Offer.of(space, draft.carry, draft.levers)
     order[draft.carry] = np.minimum(order[draft.carry], offer.terms.high)
     profit = float(offer.placing(order, repeat).profit.sum())
-    plan = Candidate(
-        draft.carry, draft.levers, order, repeat, profit, np.inf, 0 * draft.multipliers
-    )
+    plan = Candidate(draft.carry, draft.levers, order, repeat, profit, np.inf, 0 * space.penalty)
     yield plan
     if (mended := repriced(space, replace(plan, profit=-np.inf))).profit > -np.inf:
         yield mended

@@ -79,9 +79,8 @@ class _Surface:
         price, product = space.pricing.prices(levers), np.tile(np.flatnonzero(carry), count)
         share = space.market(carry, price)[0]
         offer = Offer.at(space, product, share[:, carry].ravel(), price[:, carry].ravel())
-        buys = offer.buying(
-            np.arange(len(offer)), order[:, carry].ravel(), repeat[:, carry].ravel()
-        )
+        every = np.arange(len(offer))
+        buys = offer.buying(every, order[:, carry].ravel(), repeat[:, carry].ravel())
         quantities = np.zeros((count, QUANTITIES, len(space)))
         quantities[..., carry] = (
             offer.quantities(buys).reshape(QUANTITIES, count, -1).swapaxes(0, 1)

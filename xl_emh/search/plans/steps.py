@@ -89,12 +89,10 @@ class _RangeModel(NamedTuple):
         share, inside, outside = effects.flip_shares(space, draft)
         offer = Offer.at(space, np.arange(size), share, space.pricing.prices(draft.levers))
         buys = Columns.of(offer, opening_menu(offer, draft.multipliers))
-        optional = np.flatnonzero(
-            _open_to_change(space, draft) | ~np.isin(np.arange(size), buys.group)
-        )
-        columns = buys.adding(
-            optional, np.zeros(len(optional)), csr_array((len(optional), len(space.limits)))
-        )
+        unlisted = ~np.isin(np.arange(size), buys.group)
+        optional = np.flatnonzero(_open_to_change(space, draft) | unlisted)
+        no_use = csr_array((len(optional), len(space.limits)))
+        columns = buys.adding(optional, np.zeros(len(optional)), no_use)
         product, each = columns.group, np.arange(len(columns.group))
         carries = each < len(buys.group)
 
@@ -102,9 +100,8 @@ class _RangeModel(NamedTuple):
         flips, slope = carries != draft.carry[product], _slopes(space, draft)
         own = ones(each, product, len(each), size, flips * inside[product])
         profit, use = columns.profit - own @ slope.profit, columns.use - own @ slope.use
-        moves = _moves(
-            space, product, flips * (inside - outside)[product], flips * outside[product]
-        )
+        in_nest = flips * (inside - outside)[product]
+        moves = _moves(space, product, in_nest, flips * outside[product])
         counts, most = ones(each, 0 * each, len(each), 1, flips), np.array([float(most_flips)])
         if space.counts_nests:
             options = ones(each, space.nest[product], len(each), nests, carries)

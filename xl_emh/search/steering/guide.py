@@ -85,8 +85,8 @@ class Guide:
         # Errors grow with the square of a range; this one keeps them near the gap.
         fine = float(np.clip(8 * np.sqrt(self.gap), tuning.FINEST_FIRST, tuning.COARSEST_FIRST))
         space, draft = self.space, self.best.draft
-        if space.constraints.many and not space.pricing.levers:
-            fine = tuning.SHARED_FIRST
+        if not space.pricing.levers:
+            fine = tuning.SHARED_FIRST if space.constraints.many else tuning.FIXED_FIRST * fine
         ranges = (start.lever_splits, start.openness_splits, start.weight_splits)
         return [
             partial(start.first_multipliers, space, draft, self.scales, self.goal.money),

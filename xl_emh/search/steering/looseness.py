@@ -52,11 +52,7 @@ def looseness(review: Review, pieces: Chosen | None, excess: Array) -> Looseness
     # A cell cannot usefully be narrower than the lever makes it.
     own, apart = width > 1.5 * moved, rule.free | rule.mixed[regions.rows.product]
     by_lever += by_weight * ~own + total(price * ~apart)
-    # Rows that are carried at one end of a range and not at the other make the bound convex.
     value = (review.value[:, 0] + review.value[:, 1]) / 2
-    by_open += total(_convexity((value[:, 0] + value[:, -1]) / 2, relaxed.least)) / 2
-    if value.shape[1] == 2:
-        by_lever += total(_convexity((value[0] + value[1]) / 2, relaxed.least)) / 2
 
     part = np.minimum(share / (nest_share + 1e-300)[regions.cell], 1)
     lump = (1 - gamma)[regions.cell] * part * (np.abs(fixed) / 2 + 2 * part * stake[regions.cell])
@@ -117,8 +113,3 @@ def _room_to_fall(review: Review, excess: Array) -> Array:
     # One wild estimate must not make all others look small.
     most = 2 * np.maximum(excess, 0) + 2 * review.regret
     return np.where(boxes.may_be_empty[cells.nest, cells.box], room.clip(0, most), most)
-
-
-def _convexity(ends: Array, least: Array) -> Array:
-    floored = np.maximum(ends, least)
-    return (floored[0] + floored[1]) / 2 - np.maximum((ends[0] + ends[1]) / 2, least)
