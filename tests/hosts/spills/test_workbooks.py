@@ -18,9 +18,9 @@ def troubles(book):
     }
 
 
-def assert_plans(book, products):
+def assert_plans(book, products, **typed):
     settings = dict(examples.knitwear()["settings"][1:]) | {"budget": "my spend"}
-    plan = xl_emh.solve(products, **settings)
+    plan = xl_emh.solve(products, **settings, **typed)
     book.engine.evaluate_all()
     rows = [["" if cell is None else cell for cell in row] for row in book.rows("PlanLines", 100)]
     lines = by_header(rows)
@@ -60,7 +60,9 @@ def test_the_template_shows_what_it_stores_then_follows_edits_as_results_grow_an
     assert len(switches) > 3
     for name in switches:
         book.choose(name, "Yes")
-    assert_plans(book, [header, *products[:12]])
+    labels = [label for label, _ in book.rows("Settings[#Data]")]
+    book.type("Settings", labels.index("Season length") + 1, "Value", 20)
+    assert_plans(book, [header, *products[:12]], season_length=20)
 
     book.type("Products", 2, headings[cost], "tbc")
     book.engine.evaluate_all()
