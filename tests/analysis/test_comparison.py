@@ -161,12 +161,12 @@ def test_her_plan_does_not_buy_again_what_is_on_hand():
 @pytest.mark.parametrize(
     ("columns", "settings", "named"),
     [
-        ({}, {"price_points": "29 59 99"}, "price_points (crew, roll and 5 more)"),
-        ({}, {"price_endings": "0.99"}, "price_endings (crew, roll and 5 more)"),
+        ({}, {"price_points": "29 59 99"}, "Price points (crew, roll and 5 more)"),
+        ({}, {"price_endings": "0.99"}, "Price endings (crew, roll and 5 more)"),
         ({"style": list("aabcdef")}, {}, "one price for a style (crew)"),
-        ({}, {"pricing": "markup"}, "pricing (crew, roll and 5 more)"),
-        ({}, {"max_options": 5}, "max_options"),
-        ({"carry": "must", "planned_order": [9, 9, 9, 9, 9, 9, 0]}, {}, "carry (mohair)"),
+        ({}, {"pricing": "markup"}, "Pricing rule (crew, roll and 5 more)"),
+        ({}, {"max_options": 5}, "Most options"),
+        ({"carry": "must", "planned_order": [9, 9, 9, 9, 9, 9, 0]}, {}, "Carry (mohair)"),
     ],
 )
 def test_every_kind_of_rule_that_her_plan_breaks_is_named(columns, settings, named):
@@ -196,7 +196,7 @@ def test_a_cut_spares_the_orders_that_she_has_locked():
 def test_a_gain_from_prices_is_said_to_rest_on_the_price_answer():
     moving = compared(line_list(), pricing="free", units_lost_at_10pct=0.08, gap_limit=1e-3)
     assert "rests on how shoppers take them" in moving.verdict
-    assert "units_lost_at_10pct" in moving.notes[-1]
+    assert "Units lost if prices rise 10%" in moving.notes[-1]
     assert "price" not in compared(line_list()).verdict
 
 
@@ -234,7 +234,7 @@ def test_keeping_the_old_buy_costs_what_locking_it_would():
     assert "near tie" not in compare(now, before).keeping
     assert "near tie" in compare(xl_emh.solve(typed(line_list(), "crew", cost=12.4)), old).keeping
     assert compare(before, before).keeping == "The buy is as it was."
-    assert "would break budget." in compare(xl_emh.solve(dearer, budget=9000), old).keeping
+    assert "would break Budget." in compare(xl_emh.solve(dearer, budget=9000), old).keeping
     assert "lacks crew" in compare(xl_emh.solve(dearer.iloc[1:]), old).keeping
 
 
@@ -244,8 +244,9 @@ def test_her_plan_has_no_repeats_and_the_parts_still_add_up():
     table = line_list(repeat_weeks=4, planned_order=0.5 * line_list().units // 1)
     comparison = compared(table, **season)
     hers, matched = comparison.figures.your_plan, comparison.figures.ours_at_your_spend
+    no_money_left = {"budget": float(table.cost @ table.planned_order)}
     locked = xl_emh.solve(
-        table.assign(set_order=table.planned_order, repeat_weeks=None), **season
+        table.assign(set_order=table.planned_order), **season | no_money_left
     ).summary
     assert hers.profit == pytest.approx(locked["profit"], rel=1e-6)
     ours = xl_emh.solve(table, **season).summary

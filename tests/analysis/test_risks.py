@@ -7,6 +7,7 @@ from tests.analysis.plans import PAPER_SETTINGS, by_product, line_list, paper_ta
 from xl_emh import InputError
 from xl_emh.analysis.risk.risks import risk
 from xl_emh.analysis.risk.shallower import cut_to
+from xl_emh.tables.schema.tables import label
 
 OFF = {"shared_error": 0, "switch_when_sold_out": False}
 
@@ -102,5 +103,5 @@ def test_out_of_time_it_gives_the_seasons_that_it_ran():
 
 @pytest.mark.parametrize("settings", [{"budget": 5}, {"shared_error": 2}, {"seasons": 0}], ids=str)
 def test_a_wrong_setting_is_refused_by_name(plan, settings):
-    with pytest.raises(InputError, match=next(iter(settings))):
+    with pytest.raises(InputError, match=f"(?i){label(next(iter(settings)))}"):
         risk(plan, **settings)

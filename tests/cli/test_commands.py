@@ -48,7 +48,7 @@ def test_json_is_all_that_standard_output_holds_and_set_overrides_the_file(run, 
 
 def test_demo_solves_the_template(run, tmp_path):
     assert run("template", tmp_path / "new.xlsx")[0] == 0
-    assert run("solve", tmp_path / "new.xlsx")[1].split("Assumed")[0] in run("demo")[1]
+    assert run("solve", tmp_path / "new.xlsx")[1].split("What was read")[0] in run("demo")[1]
 
 
 def test_out_writes_a_buy_sheet_in_which_text_stays_text(run, line):

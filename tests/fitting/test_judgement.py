@@ -104,6 +104,10 @@ def test_her_answers_are_met_or_she_is_told_values_that_work(case, stay, walk):
         result = calibrated(case, *asked.values(), 0.2)
         reached = answers_by_trial(result.line, np.array(case[1], dtype=float))
         assert reached[:2] == pytest.approx((result.stay_in_nest, result.walk_away), abs=1e-5)
+        if np.count_nonzero(case[2]) == 1:
+            # A single product has no substitute, whatever she answers.
+            assert reached[:2] == pytest.approx((0, 1), abs=1e-5)
+            return
         point = len(set(case[0])) == 1 or result.line.mu2[0] == 1
         for value, answer in zip(asked.values(), reached, strict=False):
             assert value is None or abs(value - answer) < (0.006 if point else 1e-4)
@@ -113,7 +117,7 @@ def test_her_answers_are_met_or_she_is_told_values_that_work(case, stay, walk):
             return meets(asked)
         except InputError as error:
             message = str(error)
-        name = message.split()[1]
+        name = "walk_away" if message.startswith('Settings: "Walks away"') else "stay_in_nest"
         assert asked[name] is not None
         for value in re.findall(r"([\d.]+)%", message.split("Type")[1]):
             remedied = asked | {name: float(value) / 100}

@@ -116,7 +116,7 @@ def test_last_year_is_laid_over_the_same_dates_and_its_own_groups():
     days = pd.date_range("2025-06-02", periods=30, freq="7D")
     history = pd.DataFrame(
         [
-            (f"{day:%Y-%m-%d}", product, group, 24, size * (at + 1))
+            (f"{day:%Y-%m-%d}", product, group, 24, size * (at % 22 + 1))
             for at, day in enumerate(days)
             for product, group, size in (("old crew", "knit", 1), ("old coat", "coats", 100))
         ],

@@ -12,7 +12,7 @@ from xl_emh.model.arrays import Index
 from xl_emh.planning.plan import Plan
 from xl_emh.reports.accounts import Accounts
 from xl_emh.reports.past import Past
-from xl_emh.tables.history import read_actuals
+from xl_emh.tables.history import History, read_actuals
 from xl_emh.tables.kept import ProductColumn
 from xl_emh.trade.advice import Advice
 from xl_emh.trade.outlook import Outlook, planned_outlook
@@ -110,11 +110,13 @@ class Season:
         """Its sales, and their column for each of this season's weeks; or why there are none."""
         if self.history is None:
             return ""
-        inputs = self.plan.case.inputs
         try:
-            sales = read_actuals(self.history, inputs.settings)
-        except InputError:
-            return "Last year is not shown, since its sales are not one run of weeks."
+            return self._laid_over(read_actuals(self.history, self.plan.case.inputs.settings))
+        except InputError as error:
+            return f"Last year is not shown. {error.faults[0].replace('Actuals', 'History', 1)}"
+
+    def _laid_over(self, sales: History) -> tuple[Past, Index] | str:
+        inputs = self.plan.case.inputs
         past = Past(sales, inputs, inputs.settings)
         week = np.arange(1, self.expected.weeks + 1)
         for years in range(1, _MOST_YEARS + 1):
