@@ -58,8 +58,14 @@ def test_steady_or_lumpy_it_comes_near_the_best_estimate_and_states_its_error(sc
     assert np.mean(found.variance * found.level**2) == pytest.approx(miss, rel=0.5)
 
 
+def test_a_first_week_that_keeps_near_the_plan_cannot_be_a_lumpy_one():
+    levels, units = invented(0.1, 1)
+    assert np.abs(reforecast(TERMS, seen(units)).level - levels).mean() < 0.12
+
+
 def test_last_years_scatter_decides_how_far_the_first_week_is_trusted():
     first_week = seen(weeks_at(np.r_[2, np.ones(SIZE - 1)], 1))
+    first_week.tells[5:] = False
     plan = xl_emh.solve(LINE, season_length=WEEKS, weekly_scatter=0.1)
     assert reforecast(terms_of(plan), first_week).level[0] > 1.8
     assert reforecast(TERMS, first_week).level[0] < 1.4

@@ -117,7 +117,7 @@ class Book:
 
     def _repeats_due(self, week: Array | int) -> Array:
         """Those outstanding that were placed a lead time ago. With none, no date is known."""
-        age = np.reshape(week, (-1, 1)) - np.arange(self._placed.shape[1])
+        age = np.asarray(week)[..., None] - np.arange(self._sold.shape[-1])
         recent = ~(age >= self._orders.lead[:, None])
         return np.maximum(self._repeats_out - (self._placed * recent).sum(axis=1), 0)
 

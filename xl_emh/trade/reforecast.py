@@ -17,28 +17,28 @@ from xl_emh.fitting.noise import Noise, at_least
 from xl_emh.fitting.panel import ratio, totals
 from xl_emh.model.arrays import Array, Flags, Index
 from xl_emh.model.lift import elasticity
-from xl_emh.trade.scatter import Scatter, measure_scatter
+from xl_emh.trade.scatter import Scatter, measure_scatter, most_scatter
 from xl_emh.trade.terms import TradingTerms
 
 # The weekly deviation of a level, and how likely each is before any week is seen.
 _DRIFTS = np.array([0.015, 0.035, 0.07, 0.14])
 _DRIFT_CHANCES = np.array([0.2, 0.4, 0.3, 0.1])
 # The variance of a level, as multiples of her forecast error's, and likewise.
-_WIDTHS = np.array([0.4, 1.2, 4.0, 16.0])
-_WIDTH_CHANCES = np.array([0.45, 0.45, 0.08, 0.02])
+_WIDTHS = np.array([0.5, 1.3, 3.0, 7.0, 16.0])
+_WIDTH_CHANCES = np.array([0.3, 0.35, 0.25, 0.08, 0.02])
 # Those chances count for this many products against what the line shows.
-_WIDTH_PRODUCTS = 20.0
+_WIDTH_PRODUCTS = 5.0
 _LEAST_ERROR = 0.1
 _MOST_VARIANCE = 3.0
 # Of the variance that is not the whole line's, the share that a group has in common.
 _GROUP_SHARE = 0.15
 # Weather and holidays move many products in the same weeks.
-_SHARED_SCATTER = 0.15
+_SHARED_SCATTER = 0.05
 # How far e may be from the first belief: for the line, a group and a product, as variances.
 _ELASTICITY_DOUBT = (0.25, 0.25, 0.15)
 # A freak week is this many times both the plan and every other week, and far outside the scatter.
 _FREAK_WEEK = 4.0
-_FREAK_DEVIATIONS = 8.0
+_FREAK_DEVIATIONS = 4.0
 # Opening weeks with no sale, if they are less likely than this, came before the launch.
 _UNLIKELY = 0.005
 
@@ -148,7 +148,10 @@ def _read(
     clean = (planned > 0) & launched & ~seen.ran_out
     pairs = clean[:, 1:] & clean[:, :-1] & (np.abs(np.diff(cut, axis=1)) < 0.02)
     pairs &= ~seen.estimated[:, 1:]
-    scatter = measure_scatter(sold, planned, pairs, terms.scatter)
+    belief = terms.scatter
+    if not pairs.any():
+        belief = min(belief, most_scatter(sold[clean], planned[clean], np.median(terms.error)))
+    scatter = measure_scatter(sold, planned, pairs, belief)
 
     # One more week, on plan, steadies the rate by which the scatter is sized.
     a_week = ratio(planned.sum(axis=1), (planned > 0).sum(axis=1))
@@ -178,10 +181,12 @@ def _follow(state: _State, weeks: _Weeks, drift: Array | float) -> tuple[Array, 
     """Moves the state through the weeks. Gives each run's log evidence, and the demand read."""
     evidence = np.zeros(state.log_level.shape)
     wanted = np.zeros((*evidence.shape, weeks.sold.shape[1]))
+    # Up to a product's first week, the forecast's own error covers all doubt.
+    started = weeks.baseline.cumsum(axis=1) > weeks.baseline
     for week in range(weeks.sold.shape[1]):
         cut = weeks.cut[:, week]
         size = weeks.dispersion[:, week]
-        state.level_variance = state.level_variance + drift
+        state.level_variance = state.level_variance + drift * started[:, week]
         variance = state.variance_at(cut)
         mean = weeks.baseline[:, week] * np.exp(state.log_level + cut * state.elasticity)
         units = weeks.sold[:, week] + np.zeros(mean.shape)

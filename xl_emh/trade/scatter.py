@@ -22,6 +22,7 @@ _SWING_DOUBT = 1.5
 _LINE_WEEKS = 8.0
 # Differences that share a week are not independent.
 _FREEDOM_OF_A_PAIR = 2 / 3
+_FEWEST_TO_SHOW_A_SPREAD = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,3 +57,11 @@ def measure_scatter(sold: Array, planned: Array, pairs: Flags, first_belief: flo
     swing = float(np.exp((weight * _LOG_SWINGS).sum()))
     own = freedom * measured / (lump + swing * mean)
     return Scatter(lump, swing, (_LINE_WEEKS + own) / (_LINE_WEEKS + freedom))
+
+
+def most_scatter(sold: Array, planned: Array, error: float) -> float:
+    """From single weeks: how far they spread about the plan, beyond the forecast's own error."""
+    if len(sold) < _FEWEST_TO_SHOW_A_SPREAD:
+        return np.inf
+    spread = np.var(sold / planned) / np.mean(sold / planned) ** 2
+    return float(np.sqrt(max(spread - error**2, spread / 4)))
