@@ -309,7 +309,7 @@ def test_the_departments_first_six_weeks_give_a_sensible_page():
     assert table.action[later].str.startswith("Not launched").all()
     assert table.remaining[later].to_numpy() == pytest.approx(plan.lines.demand[later], rel=0.25)
     repeats = table.repeat.to_numpy() > 0
-    assert table.action.str.contains("[Rr]epeat (about )?[0-9]").any()
+    assert table.action.str.contains("[Rr]epeat (?:about )?[0-9]").any()
     assert (table.repeat >= numbers["min_order"])[repeats].all()
     assert table.repeat_spend.sum() + plan.summary["spend"] <= plan.summary["budget"]
 
