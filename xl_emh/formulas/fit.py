@@ -1,17 +1,17 @@
 """NL_FIT: the planner's inputs from sales history."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
 
 from xl_emh.errors import InputError
-from xl_emh.formulas.arguments import as_grid, names
+from xl_emh.formulas.arguments import names
 from xl_emh.formulas.declaration import TABLES, Argument, Formula
-from xl_emh.formulas.solved import optional_table
+from xl_emh.formulas.solved import Ranges
 from xl_emh.planning.history.fit import fit, has_gaps
 from xl_emh.planning.history.result import Fit
 from xl_emh.tables.formats.sources import frame_rows
@@ -70,9 +70,6 @@ PARTS: dict[str, Callable[[Fit], Rows]] = {
     "gaps": _gaps,
 }
 
-# The parts of one fit stand in several cells, and a fit takes far longer than hashing its input.
-_latest: dict[bytes, dict[bool, Fit]] = {}
-
 
 def fitted(
     history: Any, products: Any, settings: Any, part: Any, costs: Any, nests: Any, promotions: Any
@@ -81,36 +78,32 @@ def fitted(
     if len(wanted) > 1:
         raise InputError(f"part names {len(wanted)} tables. Name one, or skip it to see four.")
     repeat = [name for _, name in names(promotions, "promotions", ("yes", "no"))] != ["no"]
-    products, settings, costs, nests = map(optional_table, (products, settings, costs, nests))
-    given = as_grid(history), products, settings, costs, nests, repeat
+    given = Ranges.of(history, products, settings, costs, nests)
+    _, products, settings, costs, nests = given.grids
     if wanted != ["gaps"]:
-        result = _fit_of(given, hers_win=False)
+        result = _fit_of(given, repeat, hers_win=False)
     elif products is None or not has_gaps(products, settings, costs=costs, nests=nests):
         return [[None]]
     else:
-        result = _fit_of(given, hers_win=False)
+        result = _fit_of(given, repeat, hers_win=False)
         if result.comparison[["your_units", "fitted_units"]].notna().all(axis=1).any():
-            result = _fit_of(given, hers_win=True)
+            result = _fit_of(given, repeat, hers_win=True)
     return _side_by_side([PARTS[name](result) for name in wanted or USUAL_PARTS])
 
 
-def _fit_of(given: tuple[Any, ...], hers_win: bool) -> Fit:
-    key = hashlib.sha256(repr(given).encode(errors="backslashreplace")).digest()
-    fits = _latest.get(key, {})
-    if hers_win not in fits:
-        history, products, settings, costs, nests, repeat = given
-        fits[hers_win] = fit(
-            history,
-            products,
-            settings,
-            hers_win=hers_win,
-            repeat_promotions=repeat,
-            costs=costs,
-            nests=nests,
-        )
-        _latest.clear()
-        _latest[key] = fits
-    return fits[hers_win]
+# The parts of one fit stand in several cells, and a fit takes far longer than spelling its input.
+@lru_cache(maxsize=2)
+def _fit_of(given: Ranges, repeat: bool, hers_win: bool) -> Fit:
+    history, products, settings, costs, nests = given.grids
+    return fit(
+        history,
+        products,
+        settings,
+        hers_win=hers_win,
+        repeat_promotions=repeat,
+        costs=costs,
+        nests=nests,
+    )
 
 
 def _cell(setting: Any) -> Any:

@@ -1,31 +1,27 @@
 """EMH_TRADE: the plan against this season's sales."""
 
-import hashlib
+from functools import lru_cache
 from typing import Any
 
-from xl_emh.formulas.arguments import as_grid, filled_cells
+from xl_emh.formulas.arguments import filled_cells
 from xl_emh.formulas.declaration import TABLES, Argument, Formula
 from xl_emh.formulas.plan import product_table
-from xl_emh.formulas.solved import plan_of
+from xl_emh.formulas.solved import Ranges, plan_of
 from xl_emh.planning.plan import Plan
 from xl_emh.tables.values import cells
 from xl_emh.trade.advice import TRADE_FIGURES, Advice, advise
 
 DEFAULT_TRADE = "product, sold, planned_to_date, remaining, stock, cover_weeks, repeat, action"
 
-# The trading pages ask for one week's advice in many cells.
-_latest: dict[tuple[Plan, bytes], Advice] = {}
-
 
 def advice_of(products: Any, costs: Any, nests: Any, settings: Any, actuals: Any) -> Advice:
-    plan = plan_of(products, costs, nests, settings)
-    grid = as_grid(actuals)
-    key = plan, hashlib.sha256(repr(grid).encode(errors="backslashreplace")).digest()
-    if key not in _latest:
-        advice = advise(plan, grid)
-        _latest.clear()
-        _latest[key] = advice
-    return _latest[key]
+    return _advice(plan_of(products, costs, nests, settings), Ranges.of(actuals))
+
+
+# The trading pages ask for one week's advice in many cells.
+@lru_cache(maxsize=1)
+def _advice(plan: Plan, actuals: Ranges) -> Advice:
+    return advise(plan, actuals.grids[0])
 
 
 def _trade(
