@@ -89,7 +89,8 @@ def measure_in_webassembly(seconds_to_search: float) -> dict[str, Any]:
         )
     if done.exit_code != 0:
         raise RuntimeError(f"{done.trapped or ''} {done.stderr.decode()}")
-    return json.loads(done.stdout.splitlines()[-1])
+    # The integer solver prints lines of its own there.
+    return json.loads(next(line for line in done.stdout.splitlines() if line.startswith(b"{")))
 
 
 def main() -> None:

@@ -64,7 +64,9 @@ def test_each_formula_gives_the_engines_answer_in_at_most_ten_calls(excel, name)
     expected = returned(call(name, *SAMPLES[name]), None)
     assert not str(expected[0][0]).startswith("Fix: ")
     excel.counts()
-    assert_same(excel.evaluate(f"{name}({', '.join(typed)})"), expected)
+    # A gain is the difference of two profits near 400, and has their rounding.
+    slack = 1e-4 if name == "EMH_COMPARE" else 1e-6
+    assert_same(excel.evaluate(f"{name}({', '.join(typed)})"), expected, slack=slack)
     assert excel.counts()[0] <= 10
 
 
