@@ -302,9 +302,10 @@ def test_pasted_history_drives_the_plan_only_when_she_chooses_it(book, tmp_path)
     assert book.cell("PlanProfit") == own
 
 
+@pytest.mark.parametrize("release", ["cbace90", "7a5b85c"])
 @pytest.mark.parametrize("name", ["template.xlsx", "paper.xlsx"])
-def test_a_released_workbook_stays_live(calc, name, tmp_path):  # noqa: F811
-    released = Path(__file__).parents[1] / "compatibility/cbace90" / name
+def test_a_released_workbook_stays_live(calc, release, name, tmp_path):  # noqa: F811
+    released = Path(__file__).parents[1] / "compatibility" / release / name
     with open_copy(calc, released, tmp_path) as book:
         before = book.cell("PlanProfit")
         book.type("Products!E6" if name == "template.xlsx" else "Costs!B6", 9)
