@@ -57,7 +57,7 @@ def draw(printed: Path, tab: str) -> None:
         picture = inked(picture.crop((0, 0, picture.width, height)))
     picture = ImageOps.expand(ImageOps.contain(picture, (WIDTH, WIDTH)), 20, "white")
     path = IMAGES / f"{tab.lower().replace(' ', '-')}.png"
-    picture.quantize(64, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    picture.quantize(255, dither=Image.Dither.NONE).save(path, optimize=True)
     print(f"Wrote {path}")
 
 

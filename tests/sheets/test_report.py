@@ -119,3 +119,18 @@ def test_without_scenarios_the_department_s_buy_sheet_makes_no_search(monkeypatc
     write_report(plan, tmp_path / "buy.xlsx", history=examples.department_sales("last_autumn"))
     assert not searched
     assert Saved(tmp_path / "buy.xlsx").values["Sign-off", "M8"] > 100
+
+
+def test_last_year_s_margin_is_blank_in_total_while_any_group_has_no_cost(tmp_path):
+    plan = xl_emh.solve(line(["A", "B"], nest=["Tops", "Coats"]), tax_rate=0, gap_limit=0.02)
+    sold = [["A", "Tops"], ["Gone", "Coats"]]
+    history = [["Week", "Product", "Group", "Price", "Units sold"]]
+    history += [[week, *each, 40, 100] for week in (1, 2) for each in sold]
+    write_report(plan, tmp_path / "plan.xlsx", history=history)
+    saved = Saved(tmp_path / "plan.xlsx")
+    margins = {
+        saved.values["Sign-off", f"B{row}"]: saved.values.get(("Sign-off", f"G{row}"))
+        for row in (8, 9, 10)
+    }
+    assert margins == {"Whole buy": None, "Coats": None, "Tops": pytest.approx(25 / 40)}
+    assert "need a cost column" in saved.text("Sign-off")

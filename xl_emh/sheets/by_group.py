@@ -30,6 +30,7 @@ _CAPTION = (
     "returns. Spend includes any money held back for repeats. "
 )
 _NO_HISTORY = "Last year is blank until its sales are on Sales history."
+_NO_COSTS = "Last year's margin and spend need a cost column in its sales."
 _EDGE = {"left": 2, "left_color": style.WHITE}
 
 
@@ -37,7 +38,7 @@ def write_by_group(layout: Layout, panel: Panel) -> None:
     groups = layout.state.groups
     review = _review(layout)
     _header(panel)
-    totals = {name: added_up(review, column) for column, name in enumerate(_AMOUNTS, 1)}
+    totals = {name: _whole(review, column) for column, name in enumerate(_AMOUNTS, 1)}
     whole = _figures(layout, _plans(layout, None), totals)
     _row(layout, panel, BODY_ROW + 3, Computed('"Whole buy"', "Whole buy"), whole, style.TOTAL)
     last_year = _last_year(layout, review, totals)
@@ -47,7 +48,8 @@ def write_by_group(layout: Layout, panel: Panel) -> None:
         _row(layout, panel, BODY_ROW + 4 + rank, groups.cell(rank, "name"), cells, {})
     corner = layout.shown(review.cell(0, 0))
     refused = Computed(starts_with_fault(corner.formula), str(corner.value).startswith(FAULT))
-    missing = either(blank(corner), _NO_HISTORY if layout.book.live else "", "")
+    uncosted = either(blank(totals["margin"]), _NO_COSTS, "")
+    missing = either(blank(corner), _NO_HISTORY if layout.book.live else "", uncosted)
     caption = sentence(_CAPTION, either(refused, corner, missing))
     layout.prose(panel, BODY_ROW + 4 + SHOWN, caption, 3, style.MUTED | style.TOP)
 
@@ -68,6 +70,13 @@ def _review(layout: Layout) -> Area:
     return layout.workings.answer("Last year", answer, MOST_GROUPS, 1 + len(_AMOUNTS))
 
 
+def _whole(review: Area, column: int) -> Computed:
+    """Blank unless every group has the figure: a part's margin over all sales would mislead."""
+    counts = [sum(isinstance(each, float) for each in review.values(at)) for at in (column, 1)]
+    complete = f"COUNT({review.column(column)})=COUNT({review.column(1)})"
+    return either(Computed(complete, counts[0] == counts[1]), added_up(review, column), "")
+
+
 def _last_year(layout: Layout, review: Area, totals: Amounts) -> Area:
     """Those amounts for the groups that are shown. All the others take what is left."""
     groups = layout.state.groups
@@ -84,7 +93,8 @@ def _last_year(layout: Layout, review: Area, totals: Amounts) -> Area:
             if rank == SHOWN - 1:
                 is_rest = Computed(f"{name.formula}={quoted(OTHERS)}", name.value == OTHERS)
                 above = added_up(replace(area, height=rank), column - 1, 0)
-                cell = either(is_rest, less(totals[amount], above), cell)
+                rest = either(blank(totals[amount]), "", less(totals[amount], above))
+                cell = either(is_rest, rest, cell)
             row.append(replace(cell, array=True))
         layout.workings.append(area, row)
     return area

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from xl_emh.formulas.declaration import Cell
 from xl_emh.sheets.page import Area, Computed
-from xl_emh.sheets.phrases import either
+from xl_emh.sheets.phrases import either, number
 from xl_emh.sheets.source import Source
 from xl_emh.sheets.workings import Workings
 
@@ -72,4 +72,4 @@ def added_up(area: Area, column: int, start: int = 1) -> Computed:
 
 
 def less(whole: Computed, part: Computed) -> Computed:
-    return Computed(f"{whole.formula}-{part.formula}", float(whole.value) - float(part.value))
+    return Computed(f"{whole.formula}-{part.formula}", number(whole) - number(part))
