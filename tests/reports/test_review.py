@@ -116,3 +116,9 @@ def test_this_years_sales_become_next_years_history_with_no_retyping(tmp_path):
     assert fitted.nest.tolist() == LINE.nest.tolist()
     assert fitted.cost.tolist() == LINE.cost.tolist()
     assert fitted.units.tolist() == pytest.approx(10 * rates, rel=0.1)
+
+
+def test_a_product_with_no_rows_has_neither_lost_sales_nor_a_missed_forecast():
+    plan = xl_emh.solve(LINE.drop(columns="delivery_week"), **SEASON)
+    coat = xl_emh.review(SALES, plan).set_index("product").loc["coat"]
+    assert (coat.lost, coat.forecast) == (0, 0)

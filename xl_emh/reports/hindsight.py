@@ -82,7 +82,9 @@ def verdict_on(season: Season, total: Mapping[str, float]) -> list[str]:
 def _unmet(outlook: Outlook) -> Array:
     """After returns. Running out in the sale is what a sale is for, so its weeks are left out."""
     terms = outlook.terms
-    unmet = np.maximum(outlook.demand - outlook.sold, 0)[:, : terms.full_price_weeks]
+    # Nothing shows that a product was wanted before its first sale.
+    launched = (outlook.sold.cumsum(axis=1) > 0) | (np.arange(outlook.weeks) >= outlook.now)
+    unmet = np.maximum(launched * (outlook.demand - outlook.sold), 0)[:, : terms.full_price_weeks]
     return unmet * (terms.carry * (1 - terms.orders.return_rate))[:, None]
 
 
@@ -97,4 +99,5 @@ def _forecast_and_demand(season: Season) -> tuple[Array, Array]:
     read = np.array(season.statuses) == "Actual"
     read[terms.full_price_weeks :] = False
     at_ticket = outlook.demand / lift_at(outlook.discount.clip(0, 0.95), terms.lift[:, None])
-    return terms.baseline[:, : len(read)] @ read, at_ticket @ read * terms.carry
+    reported = terms.carry & outlook.sold[:, : outlook.now].any(axis=1)
+    return terms.baseline[:, : len(read)] @ read * reported, at_ticket @ read * reported

@@ -14,7 +14,8 @@ from xl_emh.reports.season import Season
 from xl_emh.tables.kept import ProductColumn
 from xl_emh.trade.advice import Advice
 
-WHOLE_LINE, OTHERS = "Whole line", "All others"
+OTHERS = "All others"
+_SOLD_OUT = 0.9  # of sell-through
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,12 @@ class Monday:
 
     @property
     def verdict(self) -> list[str]:
-        return [profit_sentence(self.season), self.advice.verdict]
+        outlook, on_plan = self.season.expected, self.line["revenue_so_far_on_plan"]
+        pace = f", sales stand at {1 + on_plan:.0%} of plan" * bool(np.isfinite(on_plan))
+        # The advice opens by setting units against demand, which this page does not show.
+        to_do = self.advice.verdict.partition(". ")[2]
+        so_far = f"After week {outlook.now} of {outlook.weeks}{pace}. {to_do}"
+        return [profit_sentence(self.season), so_far.strip()]
 
     @cached_property
     def line(self) -> dict[str, float]:
@@ -82,8 +88,9 @@ class Monday:
 
     @property
     def worst(self) -> pd.DataFrame:
-        """Furthest behind plan so far, in money."""
-        behind = self.products[self.products.revenue_against_plan < -0.5]
+        """Furthest behind plan so far, in money. One that has sold out is no poor seller."""
+        in_stock = self.products[~(self.products.sell_through > _SOLD_OUT)]
+        behind = in_stock[in_stock.revenue_against_plan < -0.5]
         return behind.sort_values("revenue_against_plan", kind="stable")
 
     def _figures(self, column: ProductColumn | None, group: Index, groups: int) -> dict[str, Array]:

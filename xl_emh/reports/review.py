@@ -33,7 +33,7 @@ REVIEW_FIGURES = {
     "sold": Figure("Sold", "units", "Units sold, after returns."),
     "revenue": Figure("Sales", "money", "After returns and tax."),
     "margin": Figure("Margin", "money", "Sales less their cost."),
-    "margin_pct": Figure("Margin %", "share", "Margin over sales."),
+    "margin_pct": Figure("Margin rate", "share", "Margin over sales."),
     "sell_through": Figure("Sell-through", "share", "Sold, as a share of sold and left."),
     "markdown": Figure("Markdown", "money", "What discounts took off the ticket."),
     "left": Figure("Left", "units", "Closing stock."),

@@ -26,9 +26,8 @@ def verdict_on(standing: Standing, numbers: Mapping[str, Array], kinds: Sequence
     verdict = _when(position)
     if (planned := ticket @ numbers["planned_to_date"]) > 0:
         sells = "is selling" if position.weeks_left else "has sold"
-        verdict += (
-            f", what has launched {sells} at {ticket @ numbers['sold'] / planned:.0%} of plan"
-        )
+        pace = ticket @ numbers["sold"] / planned
+        verdict += f", what has launched {sells} at {pace:.0%} of the demand planned"
     to_do = []
     if count := kinds.count("repeat"):
         to_do.append(f"place {_some(count, 'repeat')} for {numbers['repeat_spend'].sum():,.0f}")

@@ -51,6 +51,12 @@ def test_each_pasted_week_turns_the_page(calc, tmp_path):
 
         live.type("ReviewOf", "This season")
         live.type("WssiName", "Boots")
-        assert "Boots" in by_label(live.read("PlanReview"))
+        review = by_label(live.read("PlanReview"))
+        _, revenue, margin, rate, *_ = review["Boots"]
+        assert rate == pytest.approx(margin / revenue)
+        assert "That difference is volume" in live.cell("ReviewVerdict")
         assert 0 < by_label(live.read("PlanWssi"))[7][6] < closing / 5
+        live.type("ReviewOf", "Last year")
+        assert "Discounts cost" in live.cell("ReviewVerdict")
+        assert by_label(live.read("PlanReview"))["Boots"][1] > 3 * revenue
         assert live.do("errors") == []

@@ -72,7 +72,7 @@ def write_monday(layout: Layout, pasted: Pasted, by: str) -> None:
     row = sheet.block(row, "This week's actions, by worth", "actions", [_ACTIONS])
     panel.span(row, more, style.MUTED | style.LEFT)
     row = sheet.block(row + 1, "Best sellers last week", "best", [_SELLERS])
-    row = sheet.block(row, "Furthest behind plan", "worst", [_SELLERS])
+    row = sheet.block(row, "Worst sellers against plan", "worst", [_SELLERS])
     basis = "Sales are after returns and tax. Cover is stock over the rate of sale. "
     panel.span(row, either(sheet.there, sentence(basis, note), ""), style.MUTED | style.WRAP, 2)
     page.print_columns(0, panel.last)

@@ -48,7 +48,10 @@ def write_review_panel(layout: Layout, before: Panel, pasted: Pasted) -> None:
     layout.book.name("PlanReview", grid.reference)
     sentences = layout.workings.answer("Review", ask("summary"), 12, 1)
     said = layout.workings.cell("Joined", joined(layout.workings.tidied(sentences, 12)))
-    said = unless_refused(grid, either(blank(said), _OFF, said))
+    # As NOW changes, LibreOffice reads the sentences again once they are worked out.
+    unsaid = Computed(f'AND(NOW()>0,{said.formula}="")', not said.value)
+    said = unless_refused(grid, either(unsaid, _OFF, said))
+    layout.book.name("ReviewVerdict", panel.page.address(BODY_ROW + 2, panel.first))
     layout.prose(panel, BODY_ROW + 2, said, 6, style.PROSE | style.TOP)
     panel.page.print_columns(panel.first, panel.last)
 
