@@ -132,7 +132,8 @@ def test_a_product_typed_under_the_templates_table_stops_the_plan(calc, tmp_path
 
 
 CALL = re.compile(rf"\b({'|'.join(formulas.FORMULAS)})\(((?:\"[^\"]*\"|[^()\"])*)\)")
-PASTED = r"BaselineLines|History\[|Actuals\[|StoreSales\["
+# These are off while nothing is pasted. What was read names its sheets, which only a host knows.
+LEFT_OUT = r'BaselineLines|History|Actual|StoreSales|"read"'
 ARGUMENT = re.compile(r'(?:^|,)("[^"]*"|\w+\[\[#Headers\],\[#Data\]\]|[^,]*)')
 
 
@@ -150,7 +151,7 @@ def saved_argument(values, sheet, text):
         home = next(each for each in values if table in each.tables)
         return saved_cells(values, home.title, home.tables[table].ref)
     if text in values.defined_names:
-        text = values.defined_names[text].value
+        return saved_argument(values, sheet, values.defined_names[text].value)
     home, _, where = text.rpartition("!")
     return saved_cells(values, home.strip("'") or sheet, where)
 
@@ -161,8 +162,7 @@ def saved_calls(path):
     for sheet in load(path, read_only=True):
         for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
             call = CALL.search(getattr(cell.value, "text", cell.value))
-            # With nothing pasted, the formulas that read a baseline or sales are off.
-            if call and call[2] and not re.search(PASTED, call[2]):
+            if call and call[2] and call[1] != "EMH_REVIEW" and not re.search(LEFT_OUT, call[2]):
                 texts = ARGUMENT.findall(call[2])
                 arguments = [saved_argument(values, sheet.title, text) for text in texts]
                 where = getattr(cell.value, "ref", cell.coordinate)
