@@ -97,7 +97,7 @@ class _Exchange:
         pair = _best_pair(item, gain, change, self.spare, fine)
         chosen[item[pair]] = moves[pair]
         self.spare -= change[pair].sum(axis=0)
-        return change[pair].any(axis=0)
+        return np.asarray(change[pair].any(axis=0))
 
 
 def _best_pair(item: Index, gain: Array, change: Array, spare: Array, fine: Array) -> Index:
