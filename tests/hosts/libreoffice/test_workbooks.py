@@ -133,7 +133,7 @@ def test_a_product_typed_under_the_templates_table_stops_the_plan(calc, tmp_path
 
 CALL = re.compile(rf"\b({'|'.join(formulas.FORMULAS)})\(((?:\"[^\"]*\"|[^()\"])*)\)")
 # These are off while nothing is pasted. What was read names its sheets, which only a host knows.
-LEFT_OUT = r'BaselineLines|History|Actual|StoreSales|"read"'
+LEFT_OUT = r'BaselineLines|\bHistory|Actual|StoreSales|"read"'
 ARGUMENT = re.compile(r'(?:^|,)("[^"]*"|\w+\[\[#Headers\],\[#Data\]\]|[^,]*)')
 
 
