@@ -49,7 +49,7 @@ def _binding_limits(plan: Plan) -> str:
     if not plan.case.problem.rules.limits:
         return ""
     binding = records(in_words(plan.limits[plan.limits.binding]))
-    heading = f"Of {len(plan.limits):,} limits, {len(binding):,} leave no room."
+    heading = f"Limits that leave no room: {len(binding):,} of {len(plan.limits):,}."
     names = [" ".join(filter(None, (row["by"], row["name"], row["measure"]))) for row in binding]
     kinds = ["share" if row["measure"] == _MARGIN else "money" for row in binding]
     columns = [["Limit", *map(_printable, names)]]

@@ -16,7 +16,7 @@ _LETTERS, _LINE_HEIGHT = 100, 17
 _ASSUMED_LOOK = style.BODY | style.RIGHT | style.RULED | {"italic": True, "font_color": style.AMBER}
 _ADVICE = {
     "tax_rate": " Type 0 if your prices include none. Margins are shown once you have.",
-    "walk_away": " The template starts at a cautious 80%. Real shops have measured 30% to 80%.",
+    "walk_away": " The template starts at a cautious 80%. The evidence allows about 30% to 80%.",
     "pricing": " Give Price points too, under Prices, or expect tickets such as 69.15.",
 }
 

@@ -6,7 +6,6 @@ from xl_emh.sheets.layout import BODY_ROW, Column, Layout, widths
 from xl_emh.sheets.page import Answer, Area, Computed, Panel, Rule
 from xl_emh.sheets.phrases import blank, either
 from xl_emh.sheets.source import Argument
-from xl_emh.sheets.trading.chart import against_plan
 from xl_emh.sheets.trading.grid import labels, unless_refused, write_grid
 from xl_emh.sheets.trading.pasted import Pasted, all_of
 
@@ -130,4 +129,4 @@ def _chart(layout: Layout, panel: Panel, grid: Area) -> None:
     ]
     size = panel.width, 20 * _CHART_ROWS - 4
     frame = charts.Frame(panel.page, BODY_ROW + 1, 1, *size, "Sales and stock against plan")
-    against_plan(frame, series[:2], series[2:], ("Sales", "Stock at cost"))
+    charts.against_plan(frame, series[:2], series[2:], ("Sales", "Stock at cost"))
