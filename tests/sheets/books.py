@@ -3,6 +3,7 @@
 import functools
 import re
 import warnings
+from datetime import date
 from pathlib import Path
 
 import openpyxl
@@ -82,6 +83,8 @@ def alike(one, other):
         return parts[::2] == others[::2] and all(
             _same_figure(a, b) for a, b in zip(parts[1::2], others[1::2], strict=True)
         )
+    if isinstance(one, date) or isinstance(other, date):
+        return one == other
     one, other = (float(v) if isinstance(v, bool) else v for v in (one, other))
     return one == pytest.approx(other, rel=1e-5, abs=1e-5)
 

@@ -39,7 +39,8 @@ def sorted_out(
         parts = _parted(grids["Costs"], "Costs")
         grids["Costs"] = parts["Costs"]
         if "Weeks" in parts and len(parts["Weeks"].rows) > 1 and not for_fit:
-            grids["Weeks"] = parts["Weeks"]  # the fit has merged her own into these
+            # The fit has merged her own weeks into these.
+            grids["Weeks"] = replace(parts["Weeks"], sheet=None, alias="Weeks from Sales history")
     return grids
 
 
