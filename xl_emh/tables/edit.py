@@ -17,7 +17,7 @@ from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.schema.tables import label
 from xl_emh.tables.values import cells
-from xl_emh.tables.values.labels import carry_word, not_carry
+from xl_emh.tables.values.labels import read_carry
 from xl_emh.tables.values.numbers import read_number
 from xl_emh.wording import shortened
 
@@ -75,19 +75,14 @@ def _with_column(
     rows, nest = _rows_of(inputs, target, products_too=name in _COLUMNS)
     rows = rows if chosen is None else chosen
     opening += f" for {shortened(target)}" if target else ""
-    tidy = cells.text(value)
-    if name == "carry":
-        word = carry_word(tidy)
-        if word is None:
-            raise InputError(f"{opening} {not_carry(tidy)}")
-        words = tuple(
-            word if row else old for row, old in zip(rows, inputs.texts[name], strict=True)
-        )
-        return replace(inputs, texts={**inputs.texts, name: words})
-    mark = None if "," in tidy else "."
-    number, fault, _ = read_number(match.field, value, tidy, mark, match.scale)
-    if fault:
-        raise InputError(f"{opening} {fault}")
+    try:
+        if name == "carry":
+            words = np.where(rows, read_carry(value), inputs.texts[name]).tolist()
+            return replace(inputs, texts={**inputs.texts, name: tuple(words)})
+        mark = None if "," in cells.text(value) else "."
+        number = read_number(match.field, value, mark, match.scale)
+    except cells.Unreadable as fault:
+        raise InputError(f"{opening} {fault}") from None
     # The new value stands in no cell, so a message must not name one.
     places = replace(
         inputs.places,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NoReturn
+from typing import NoReturn, TypeVar
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from xl_emh.errors import InputError
 from xl_emh.model.line import Flags
 
 MOST_ALIKE = 20
+T = TypeVar("T")
 
 
 @dataclass
@@ -21,7 +22,7 @@ class Findings:
 
     def about(self, title: str) -> "Findings":
         """The same findings, where each fault, warning or note opens with a table's title."""
-        return replace(self, opening=f"{title}: ")
+        return replace(self, opening=title and f"{title}: ")
 
     def fault(self, *sentences: str) -> None:
         self.faults += [self.opening + each for each in sentences]
@@ -39,6 +40,16 @@ class Findings:
         self.faults += [sentence(int(entry)) for entry in found[:MOST_ALIKE]]
         if len(found) > MOST_ALIKE:
             self.faults[-1] += f" {len(found) - MOST_ALIKE:,} more rows have a fault of this kind."
+
+    def if_sound(self, read: Callable[[], T], needed: bool, what: str = "the column") -> T | None:
+        """What `read` gives. Unless it is `needed`, a fault is only a warning, and gives None."""
+        faults, warnings, notes = map(len, (self.faults, self.warnings, self.notes))
+        value = read()
+        if needed or len(self.faults) == faults:
+            return value
+        self.warnings[warnings:] = [f"{self.faults[faults]} Until then {what} is not used."]
+        del self.faults[faults:], self.notes[notes:]
+        return None
 
     def raise_faults(self) -> None:
         if self.faults:

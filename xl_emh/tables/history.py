@@ -1,7 +1,7 @@
 """Sales, from any source: a long table by period, store and product."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from xl_emh.model.line import Index
 from xl_emh.tables.checks import sales as checks
-from xl_emh.tables.layout.table import Column, Table
+from xl_emh.tables.column import Column
 from xl_emh.tables.sales import cleaning, days, gaps
 from xl_emh.tables.sales.ledger import Ledger
 from xl_emh.tables.sales.steps import Sales
 from xl_emh.tables.statement import how_to_tell
+from xl_emh.tables.table import Table
 from xl_emh.tables.values.labels import check_labels, grouped
 from xl_emh.wording import named
 
@@ -86,51 +87,46 @@ def read_sales(
 def _history(sales: Sales) -> History:
     table = sales.reading.table
     ledger = sales.ledger.without_idle("store", "product", "size")
-    groups = _latest(_groups(sales), table, ledger)
+    groups = _latest(_groups(table), table, ledger)
     nests = {name: at for at, name in enumerate(dict.fromkeys(groups))}
-    labels = [
-        table.columns[name] for name in ("style", "status", "currency") if name in table.columns
-    ]
+    labels = table.among("style", "status", "currency")
     own = [each for each in table.others + labels if table.is_attribute(each) and each.example]
-    attributes = {column.match.text: _latest(column, table, ledger) for column in own}
-    sales.findings.raise_faults()
+    attributes = {column.header: _latest(column, table, ledger) for column in own}
+    table.say.raise_faults()
     return History(
         **vars(ledger),
         nests=tuple(nests),
         nest=np.array([nests[name] for name in groups], np.intp),
-        descriptions=_latest(table.columns.get("description"), table, ledger),
+        descriptions=_latest(table["description"], table, ledger),
         attributes=attributes,
-        headers={name: column.match.text for name, column in table.columns.items()},
-        warnings=sales.findings.unique_warnings(),
+        headers={name: column.header for name, column in table.columns.items()},
+        warnings=table.say.unique_warnings(),
         statement=sales.statement(ledger, attributes),
     )
 
 
-def _latest(column: Column | None, table: Table, ledger: Ledger) -> tuple[str, ...]:
+def _latest(column: Column, table: Table, ledger: Ledger) -> tuple[str, ...]:
     """Each product's latest filled cell, or ""."""
-    if column is None:
+    if not column.example:
         return ("",) * len(ledger.products)
     when = np.zeros(len(table), np.intp)
     when[ledger.entry[ledger.listed]] = ledger.period[ledger.listed] + 1
     rows = np.flatnonzero(column.filled())
     rows = rows[np.argsort(when[rows], kind="stable")]
-    product = table.columns["product"]
+    product = table["product"]
     last = np.full(len(product.raw), -1)
     last[product.codes[rows]] = rows
     texts = {product.text(row): column.text(row) for row in last[last >= 0].tolist()}
     return tuple(texts.get(name, "") for name in ledger.products)
 
 
-def _groups(sales: Sales) -> Column | None:
+def _groups(table: Table) -> Column:
     """The column of groups, with each in one spelling."""
-    table = sales.reading.table
-    if (column := table.columns.get("nest")) is None:
-        return None
-    check_labels(table, "nest", sales.findings)
-    names, codes = grouped(table, "nest", sales.findings)
-    column = Column(column.match, column.position, list(names), codes)
+    check_labels(table, "nest")
+    names, codes = grouped(table, "nest")
+    column = replace(table["nest"], raw=list(names), codes=codes)
     if (moved := table.varies(column)).any():
-        product = table.columns["product"]
+        product = table["product"]
         which = named(product.tidy, np.unique(product.codes[moved]), 8)
-        sales.reading.say.warn(f"the group of {which} changes, and the latest was used.")
+        table.say.warn(f"the group of {which} changes, and the latest was used.")
     return column

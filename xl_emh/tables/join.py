@@ -8,20 +8,20 @@ import numpy as np
 from xl_emh.model.line import Array, Flags, Index
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.kept import if_sound, own_columns
-from xl_emh.tables.layout.table import Table
+from xl_emh.tables.kept import own_columns
 from xl_emh.tables.places import Place, Places
 from xl_emh.tables.schema.columns import BY_PRODUCT, COSTS, FITTED, NESTS
+from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
+from xl_emh.tables.values.figures import habits_of, marks_of, mixed_currencies, read_numbers
 from xl_emh.tables.values.labels import (
     check_labels,
     check_unique,
-    group_key,
     grouped,
+    keys_of,
     read_carry,
     rows_of,
 )
-from xl_emh.tables.values.numbers import NumberReader, warn_of_mixed_currencies
 from xl_emh.wording import listed, shortened
 
 COST_REMEDY = "Type a number, or set Carry to never."
@@ -33,17 +33,12 @@ class Joined:
     def __init__(self, tables: dict[str, Table], findings: Findings, for_fit: bool) -> None:
         self.table = table = tables["Products"]
         self.findings = findings
-        self.readers = {name: NumberReader(each, findings) for name, each in tables.items()}
-        self.marks: set[str] = set().union(*(each.marks for each in self.readers.values()))
-        self.marks = self.marks or set().union(*(each.habits() for each in self.readers.values()))
-        warn_of_mixed_currencies(self.readers.values(), findings)
-        self.products = table.columns["product"].texts()
-        check_unique(table, self.products, findings)
-        self.nests: tuple[str, ...] = ("",)
-        self.nest: Index = np.zeros(len(table), np.intp)
-        if "nest" in table.columns:
-            check_labels(table, "nest", findings, needed=not for_fit)
-            self.nests, self.nest = grouped(table, "nest", findings)
+        self.marks = marks_of(*tables.values()) or habits_of(*tables.values())
+        findings.warn(*mixed_currencies(tables.values()))
+        self.products = table["product"].texts()
+        check_unique(table, "product", self.products)
+        check_labels(table, "nest", needed="nest" in table and not for_fit)
+        self.nests, self.nest = grouped(table, "nest")
         self.texts = {name: self._texts(name) for name in ("description", "style", "carry", "like")}
         self.never = np.array([word == "never" for word in self.texts["carry"]], bool)
         self.numbers = {name: self._own(name) for name, each in BY_PRODUCT.items() if each.numeric}
@@ -53,9 +48,9 @@ class Joined:
         self.product_places = {name: table.place(name) for name in BY_PRODUCT}
         self.nest_places: dict[str, Place] = {}
         self.settings: dict[str, float] = {}
-        if len(tables.get("Nests", ())) and "nest" in table.columns:
+        if len(tables.get("Nests", ())) and "nest" in table:
             self._add_nests(tables["Nests"])
-        if "mu2" in table.columns:
+        if "mu2" in table:
             self._add_mu2()
         if "Costs" in tables:
             self._add_costs(tables["Costs"], for_fit)
@@ -74,57 +69,45 @@ class Joined:
             rows=self.table.rows,
             places=Places(self.product_places, self.nest_places),
             own=own_columns(self.table, self.marks),
-            headers={name: column.match.text for name, column in self.table.columns.items()},
+            headers={name: column.header for name, column in self.table.columns.items()},
         )
 
     def _texts(self, name: str) -> tuple[str, ...]:
-        if name not in self.table.columns:
-            return ("",) * len(self.table)
         if name == "carry":
-            return read_carry(self.table, self.findings)
-        check_labels(self.table, name, self.findings)
+            return tuple(self.table.read(name, read_carry, "").tolist())
+        check_labels(self.table, name)
         if name != "style":
-            return self.table.columns[name].texts()
-        styles, style = grouped(self.table, name, self.findings)
+            return self.table[name].texts()
+        styles, style = grouped(self.table, name)
         # A dash for "no style" must not tie the prices of all the rows that have it.
         styles = tuple("" if each.casefold() in {*cells.DASHES, "n/a"} else each for each in styles)
         return tuple(styles[at] for at in style.tolist())
 
     def _own(self, name: str) -> Array:
-        columns, blank = self.table.columns, np.full(len(self.table), np.nan)
-        if name not in columns:
-            return blank
+        table = self.table
         if name not in ("first_week", "last_week"):
-            return self._read("Products", name, self.never if name in COSTS else None)
+            return self._read(table, name, self.never & (name in COSTS))
         # Only a repeat makes a plan depend on the selling window, so a date there can wait.
-        repeats = "repeat_weeks" in columns and columns["repeat_weeks"].filled().any()
-        values = if_sound(
-            lambda trial: NumberReader(self.table, trial).read(name, self.marks),
-            self.findings,
-            needed=bool(repeats or columns[name].where(cells.is_error).any()),
-        )
-        return blank if values is None else values
+        needed = bool(table["repeat_weeks"].example or table[name].where(cells.is_error).any())
+        values = self.findings.if_sound(lambda: self._read(table, name), needed)
+        return np.full(len(table), np.nan) if values is None else values
 
-    def _read(self, table: str, name: str, excused: Flags | None = None) -> Array:
-        remedy = COST_REMEDY if name == "cost" else ""
-        return self.readers[table].read(name, self.marks, excused, remedy)
+    def _read(self, table: Table, name: str, excused: Flags | bool = False) -> Array:
+        return read_numbers(table, name, self.marks, excused, COST_REMEDY * (name == "cost"))
 
     def _add_costs(self, table: Table, for_fit: bool) -> None:
-        check_unique(table, table.columns["product"].texts(), self.findings)
-        entries = rows_of(self.products, table, self.findings)
+        check_unique(table, "product", table["product"].texts())
+        entries = rows_of(self.products, table)
         excused = ~np.isin(np.arange(len(table)), entries[~self.never])
-        for name in self.readers["Costs"].typed:
-            values = np.append(self._read("Costs", name, excused), np.nan)[entries]
+        for name in (column.field.name for column in table.numeric):
+            values = np.append(self._read(table, name, excused), np.nan)[entries]
             if name not in FITTED:
                 self._merge(name, values, _lined_up(table, name, entries))
             elif not for_fit and not np.isnan(values).all():
                 self._take_fitted(name, values)
         others = np.setdiff1d(np.arange(len(table)), entries)
-        if ids := [shortened(each) for at in others if (each := table.columns["product"].text(at))]:
-            self.findings.warn(
-                f"{table.title}: skipped {table.row_list(others)}, as Products has no "
-                f"{listed(ids)}."
-            )
+        if ids := [shortened(each) for at in others if (each := table["product"].text(at))]:
+            table.say.warn(f"skipped {table.row_list(others)}, as Products has no {listed(ids)}.")
 
     def _merge(self, name: str, values: Array, place: Place) -> None:
         own = self.numbers[name]
@@ -158,10 +141,10 @@ class Joined:
             )
 
     def _add_nests(self, table: Table) -> None:
-        names = table.columns["nest"].texts()
-        check_unique(table, list(map(group_key, names)), self.findings)
-        entries = rows_of(self.nests, table, self.findings)
-        columns = {name: self._read("Nests", name) for name in self.readers["Nests"].typed}
+        names = table["nest"].texts()
+        check_unique(table, "nest", keys_of(table, "nest"))
+        entries = rows_of(self.nests, table)
+        columns = {each.field.name: self._read(table, each.field.name) for each in table.numeric}
         for name, values in columns.items():
             self.nest_numbers[name] = np.append(values, np.nan)[entries]
             self.nest_places[name] = _lined_up(table, name, entries)
@@ -172,24 +155,23 @@ class Joined:
             near = difflib.get_close_matches(names[at][:80], unlisted[: 200 * (at < 200)], 1, 0.8)
             if near or ("min_options" in columns and columns["min_options"][at] > 0):
                 remedy = f'Did you mean "{near[0]}"?' if near else "Correct it, or delete the row."
-                self.findings.fault(f"{table.at('nest', at)} is not in Products. {remedy}")
+                table.refuse("nest", [at], f"is not in Products. {remedy}")
             elif names[at]:
                 skipped.append(at)
         if skipped:
-            self.findings.warn(
-                f"{table.title}: skipped {table.row_list(skipped)}, as no product is in "
-                f"{listed(shortened(names[at]) for at in skipped)}."
-            )
+            idle = listed(shortened(names[at]) for at in skipped)
+            table.say.warn(f"skipped {table.row_list(skipped)}, as no product is in {idle}.")
 
     def _add_mu2(self) -> None:
         """A flat table gives each nest's mu2 beside its products."""
-        table, values = self.table, self._read("Products", "mu2")
+        table, values = self.table, self._read(self.table, "mu2")
         by_nest, first = self._first_by_nest(values)
-        self.findings.fault_each(
+        table.refuse(
+            "mu2",
             np.isfinite(values) & np.isfinite(by_nest[self.nest]) & (values != by_nest[self.nest]),
             lambda at: (
-                f"{table.at('mu2', at)} differs from {table.row_list([first[self.nest[at]]])}, "
-                "in the same group. Give each group one value."
+                f"differs from {table.row_list([first[self.nest[at]]])}, in the same group. "
+                "Give each group one value."
             ),
         )
         if (first >= 0).any():

@@ -1,23 +1,21 @@
 """Her own columns of Products, kept under her headers."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from itertools import chain, count
+from typing import Any
 
 import numpy as np
 
 from xl_emh.model.line import Array, Index
-from xl_emh.tables.findings import Findings
-from xl_emh.tables.layout.table import Table
 from xl_emh.tables.places import Place
+from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.labels import group_key
 from xl_emh.tables.values.numbers import UNREAD, decimal_mark, marks_in, numerals
 from xl_emh.wording import shortened
-
-T = TypeVar("T")
 
 # A number in a text file that may be shown as one: no code such as 007, 1E5 or a barcode.
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,8})(?:[.,]\d+)*%?")
@@ -42,13 +40,12 @@ class ProductColumn:
     @cached_property
     def numbers(self) -> Array:
         """NaN for a blank, and UNREAD for anything else that is not a number."""
-        typed = numerals(self.raw, self.texts)
+        typed = numerals(self.raw)
         mark = decimal_mark(marks_in(typed), set(self.mark or ""))
         values = []
         for cell, text, each in zip(self.raw, self.texts, typed, strict=True):
             value = each.value(mark) if each else cells.stored_number(cell)
-            blank = not text or text.casefold() in cells.NO_VALUE
-            values.append(np.nan if blank else UNREAD if value is None else value)
+            values.append(np.nan if cells.is_blank(text) else UNREAD if value is None else value)
         return np.array(values, float)
 
     @cached_property
@@ -100,21 +97,15 @@ def _value_key(text: str) -> str:
 
 
 def own_columns(table: Table, marks: set[str]) -> dict[str, ProductColumn]:
-    """Each column of `table` that has a header and is not one of ours."""
-    grid, read = table.grid, {column.position for column in table.columns.values()}
-    rows = [grid.rows[row] for row in table.rows.tolist()]
+    """Each column of `table` that is not one of ours, or is only a later part of one."""
     kept: dict[str, ProductColumn] = {}
-    for position, cell in enumerate(grid.rows[table.header]):
-        text = header = cells.text(cell)
-        if position in read or not cells.normal_name(text):
-            continue
-        copies = 1
-        while header in kept:
-            copies += 1
-            header = f"{text} ({copies})"
-        raw = [row[position] if position < len(row) else None for row in rows]
-        place = Place(table.name, grid, table.rows, position)
-        kept[header] = ProductColumn(header, raw, place, decimal_mark(marks))
+    parts = [part for column in table.columns.values() for part in column.parts[1:]]
+    for column in sorted([*table.others, *parts], key=lambda each: each.position):
+        names = chain([column.header], (f"{column.header} ({copy})" for copy in count(2)))
+        header = next(name for name in names if name not in kept)
+        place = Place(table.name, table.grid, table.rows, column.position)
+        if cells.normal_name(column.header):
+            kept[header] = ProductColumn(header, column.cells(), place, decimal_mark(marks))
     return kept
 
 
@@ -125,18 +116,3 @@ def currency_column(own: Mapping[str, ProductColumn]) -> ProductColumn | None:
         c for c in named if SUPPLIERS_PRICE.search(c.header) or sum(map(bool, c.groups[0])) > 1
     )
     return next(theirs, None)
-
-
-def if_sound(
-    read: Callable[[Findings], T], findings: Findings, needed: bool, what: str = "the column"
-) -> T | None:
-    """What `read` gives. Unless it is `needed`, a fault is only a warning, and gives None."""
-    trial = findings if needed else Findings()
-    value = read(trial)
-    if not needed and trial.faults:
-        findings.warn(f"{trial.faults[0]} Until then {what} is not used.")
-        return None
-    if not needed:
-        findings.warnings += trial.warnings
-        findings.notes += trial.notes
-    return value

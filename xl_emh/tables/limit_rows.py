@@ -7,11 +7,13 @@ from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.names import Names
 from xl_emh.tables.schema.columns import MEASURES
-from xl_emh.tables.side_table import Rows, side_table
-from xl_emh.tables.typed import read_cell
+from xl_emh.tables.side_table import read_flags, row_place, side_table
+from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
-from xl_emh.tables.values.numbers import decimal_mark, marks_in, numerals
+from xl_emh.tables.values.figures import marks_of
+from xl_emh.tables.values.numbers import decimal_mark
 from xl_emh.tables.values.numerals import numeral
+from xl_emh.tables.values.typed import read_cell
 
 _MEASURES = Names(MEASURES)
 _OF_HER_COLUMN = replace(MEASURES["units"], low=None)
@@ -35,25 +37,21 @@ class LimitRow:
 
 def read_limits(grid: Grid, findings: Findings, marks: set[str]) -> tuple[LimitRow, ...]:
     """A row with neither a min nor a max sets no limit, as a blank sets no rule."""
-    if (rows := side_table(grid, "Limits", findings)) is None:
+    if (table := side_table(grid, "Limits", findings)) is None:
         return ()
-    raw = rows.cells("min") + rows.cells("max")
-    mark = decimal_mark(marks_in(numerals(raw, map(cells.text, raw))), marks)
-    measures = list(map(measure_named, rows.texts("measure")))
-    columns = (
-        measures,
-        rows.texts("by"),
-        rows.texts("name"),
-        _figures(rows, "min", measures, mark),
-        _figures(rows, "max", measures, mark),
-        rows.flags("if_bought").tolist(),
-        map(rows.place, range(len(rows))),
-    )
-    limits = dict(enumerate(map(LimitRow, *columns)))
-    limits = {at: row for at, row in limits.items() if (row.min, row.max) != (None, None)}
-    blank = [at for at, row in limits.items() if not row.measure]
-    rows.refuse("measure", blank, f"is blank. {MEASURE_REMEDY}")
-    return tuple(row for row in limits.values() if row.measure)
+    mark = decimal_mark(marks_of(table), marks)
+    limits = []
+    for at, if_bought in enumerate(read_flags(table, "if_bought").tolist()):
+        measure, by, name = (table[key].text(at) for key in ("measure", "by", "name"))
+        measure = measure_named(measure)
+        low, high = (_figure(table, side, at, measure, mark) for side in ("min", "max"))
+        if low is None and high is None:
+            continue
+        if measure:
+            limits.append(LimitRow(measure, by, name, low, high, if_bought, row_place(table, at)))
+        else:
+            table.refuse("measure", [at], f"is blank. {MEASURE_REMEDY}")
+    return tuple(limits)
 
 
 def measure_named(text: str) -> str:
@@ -64,29 +62,25 @@ def measure_named(text: str) -> str:
 
 def read_figure(
     measure: str, cell: Any, mark: str | None, scale: float = 1.0
-) -> tuple[float | str | None, str]:
-    """A min or a max, and the end of the message if it has a fault."""
-    field = MEASURES.get(measure, _OF_HER_COLUMN)
-    value, fault = read_cell(field, cell, mark, 1.0 if field.kind == "share" else scale)
-    tidy = cells.text(cell)
-    if fault and isinstance(cell, str) and numeral(tidy) is None and not cells.is_error(tidy):
-        return tidy, ""
-    return None if value is None else float(value), fault
+) -> float | str | None:
+    """A min or a max. Raises Unreadable."""
+    field, tidy = MEASURES.get(measure, _OF_HER_COLUMN), cells.text(cell)
+    if isinstance(cell, str) and not (
+        cells.is_blank(tidy) or numeral(tidy) or cells.is_error(tidy)
+    ):
+        return tidy
+    value = read_cell(field, cell, mark, 1.0 if field.kind == "share" else scale)
+    return None if value is None else float(value)
 
 
-def _figures(
-    rows: Rows, side: str, measures: list[str], mark: str | None
-) -> list[float | str | None]:
-    scale = rows.table.columns[side].match.scale if side in rows.table.columns else 1.0
-    figures = []
-    for entry, (measure, cell) in enumerate(zip(measures, rows.cells(side), strict=True)):
-        figure, fault = read_figure(measure, cell, mark, scale)
-        if fault:
-            rows.refuse(side, [entry], fault)
-        elif figure is None and (text := cells.text(cell)):
-            rows.findings.warn(
-                f'{rows.table.at(side, entry)} is "{text}", so it limits nothing. '
-                "Type a number if it should."
-            )
-        figures.append(figure)
-    return figures
+def _figure(table: Table, side: str, at: int, measure: str, mark: str | None) -> float | str | None:
+    column = table[side]
+    try:
+        figure = read_figure(measure, column.raw[column.codes[at]], mark, column.match.scale)
+    except cells.Unreadable as fault:
+        table.refuse(side, [at], str(fault))
+        return None
+    if figure is None and (text := column.text(at)):
+        ending = f'is "{text}", so it limits nothing. Type a number if it should.'
+        table.say.about("").warn(f"{table.at(side, at)} {ending}")
+    return figure

@@ -16,16 +16,16 @@ from xl_emh.tables.formats.parquet import parquet_rows
 from xl_emh.tables.formats.paths import file_kind, reading
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.layout.header_rows import header_row, whole_header
-from xl_emh.tables.layout.headers import read_headers
+from xl_emh.tables.layout.find import under_header, with_roles
 from xl_emh.tables.layout.names import NAMES, Rank, header_pairs
 from xl_emh.tables.layout.rows import is_total
-from xl_emh.tables.layout.table import report_titles, row_text
 from xl_emh.tables.read import read_inputs
-from xl_emh.tables.schema import capacity
 from xl_emh.tables.schema.settings import SETTINGS
+from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
-from xl_emh.tables.values.numbers import decimal_mark, marks_in, numerals
+from xl_emh.tables.values.cells import row_text
+from xl_emh.tables.values.figures import marks_of
+from xl_emh.tables.values.numbers import decimal_mark
 from xl_emh.wording import listed, row_list, shortened
 
 Row = tuple[Any, ...]
@@ -68,33 +68,29 @@ def open_long(
     numbers, rows = [number for number, _ in sample], [row for _, row in sample]
     grid = Grid(rows, 1, 1, path.name, text.separator if text else None, row_numbers=numbers)
     grid = replace(grid, headers=header_pairs(headers))
-    top = header_row(grid, range(min(len(rows), capacity.HEADER_DEPTH + 1)), "Products")
-    whole = None if top is None else whole_header(grid, range(len(rows)), top, "Products")
-    if whole is None or (start := whole.rows[-1] + 1) == len(rows):
+    findings.warn(*text.notes if text else ())
+    if not (table := under_header(grid, "Products", findings)):
         raise InputError(f"{path.name} has no table. Give a header row, then a row a product.")
-    top, typed = whole.row, tuple(whole.grid.rows[whole.row])
-    findings.warnings += text.notes if text else ()
-    report_titles(grid, "Products", list(range(whole.rows[0])), top, findings)
-    keys = [_position(typed, name, path) for name in by]
-    header, settings = _sorted_columns(typed, rows[start:], keys)
-    grid = replace(grid, rows=[header, *rows[start:]], row_numbers=[numbers[top], *numbers[start:]])
-    product, mark = _check_header(grid, findings)
+    keys = [_position(table, name, path) for name in by]
+    header, settings = _sorted_columns(table, keys)
+    line = _checked(table, header)
     layout = Layout(
         name=path.name,
         separator=grid.separator,
-        decimal_mark=mark,
-        header_row=numbers[top],
+        decimal_mark=decimal_mark(marks_of(line)),
+        header_row=numbers[table.header],
         header=header,
-        by=tuple(cells.text(typed[at]) for at in keys),
+        by=tuple(table.headers[at] for at in keys),
         keys=tuple(keys),
         settings=settings,
         warnings=[*findings.unique_warnings(), *findings.statement()],
     )
-    return layout, _keyed(path, chain(sample[start:], stream), layout, rows[top], product)
+    body = chain(sample[table.rows[0] :], stream)
+    return layout, _keyed(path, body, layout, rows[table.header], line["product"].position)
 
 
-def _position(header: Row, name: str, path: Path) -> int:
-    texts = list(map(cells.text, header))
+def _position(table: Table, name: str, path: Path) -> int:
+    texts = table.headers
     for spelt in (str.strip, cells.normal_name):
         found = [at for at, text in enumerate(texts) if text and spelt(text) == spelt(name)]
         if len(found) == 1:
@@ -106,16 +102,14 @@ def _position(header: Row, name: str, path: Path) -> int:
     )
 
 
-def _sorted_columns(
-    header: Row, body: Sequence[Row], keys: list[int]
-) -> tuple[Row, tuple[tuple[int, str], ...]]:
+def _sorted_columns(table: Table, keys: list[int]) -> tuple[Row, tuple[tuple[int, str], ...]]:
     """The header of the Products columns, and the columns that hold settings."""
-    kept, settings = list(header), []
-    for at, cell in enumerate(header):
+    kept, settings = list(table.headers), []
+    for at, cell in enumerate(table.headers):
         column, setting = NAMES["Products"].match(cell), NAMES["Settings"].match(cell)
         if setting and setting.field.name == "demand":
             # The name of a setting, and a synonym of units: the cells say which.
-            words = {_text(row, at).casefold() for row in body}
+            words = set(map(str.casefold, table.column_at(at).tidy))
             is_setting = bool(words & set(SETTINGS["demand"].choices))
             column, setting = (None, setting) if is_setting else (column, None)
         exact = column is not None and column.rank == Rank.EXACT
@@ -127,18 +121,15 @@ def _sorted_columns(
     return tuple(kept), tuple(settings)
 
 
-def _check_header(grid: Grid, findings: Findings) -> tuple[int, str | None]:
-    """Raises what every group would raise. Gives the product's column and the decimal mark."""
-    headers = read_headers(grid, 0, grid.rows[1:], "Products", findings)
-    needed = ["product", "nest", "cost", *([] if "alpha" in headers else ["price", "units"])]
-    derived = {name for name, total in TOTALS.items() if total in headers}
-    for name in needed:
-        if name not in headers.keys() | derived:
-            findings.fault(missing_column(grid, 0, "Products", name))
-    findings.raise_faults()
-    positions = [at for at, match, _ in headers.values() if match.field.numeric]
-    raw = [row[at] for row in grid.rows[1:] for at in positions if at < len(row)]
-    return headers["product"][0], decimal_mark(marks_in(numerals(raw, map(cells.text, raw))))
+def _checked(table: Table, header: Row) -> Table:
+    """Raises what every group would raise."""
+    others = [column for column in table.others if header[column.position] != _NOT_A_COLUMN]
+    table = with_roles(replace(table, others=others))
+    for name in ("product", "nest", "cost", *(() if "alpha" in table else ("price", "units"))):
+        if not table.among(name, TOTALS.get(name, "")):
+            table.say.fault(missing_column(table, name))
+    table.say.raise_faults()
+    return table
 
 
 def _keyed(

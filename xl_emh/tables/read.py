@@ -16,11 +16,11 @@ from xl_emh.tables.formats.sources import SettingsLayer, gather, is_path
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.join import Joined
+from xl_emh.tables.layout.find import find_table
 from xl_emh.tables.layout.names import header_pairs
 from xl_emh.tables.layout.outline import with_families
 from xl_emh.tables.layout.pivots import with_levels
 from xl_emh.tables.layout.rows import own_rows
-from xl_emh.tables.layout.table import Table, find_table
 from xl_emh.tables.limit_rows import read_limits
 from xl_emh.tables.read_settings import Given
 from xl_emh.tables.schema import capacity
@@ -28,6 +28,7 @@ from xl_emh.tables.schema.columns import BY_PRODUCT
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.schema.tables import TABLES, with_role
 from xl_emh.tables.season_columns import with_season
+from xl_emh.tables.table import Table
 from xl_emh.tables.values.derived import with_unit_amounts
 from xl_emh.tables.values.labels import check_ids, check_labels
 
@@ -67,7 +68,7 @@ def read_inputs(
     grids = {name: replace(grid, headers=told) for name, grid in grids.items()}
     grids = sorted_out(grids, sources, findings, for_fit)
     tables = _line_tables(grids, findings, for_fit)
-    check_told(told, list(tables.values()), findings, strict=not for_fit)
+    check_told(told, list(tables.values()), strict=not for_fit)
     joined = Joined(tables, findings, for_fit) if len(tables.get("Products", ())) else None
     given = Given()
     for layer in layers:
@@ -116,9 +117,9 @@ def _line_tables(grids: dict[str, Grid], findings: Findings, for_fit: bool) -> d
     """Products, Costs and Nests. Products is spared the columns that Costs or a fit gives."""
     others = [name for name in with_role("line") if name in grids and name != "Products"]
     found = {name: read_table(grids[name], name, findings) for name in others}
-    in_costs = costs.columns if (costs := found.get("Costs")) is not None else {}
-    spared = {"cost"} & in_costs.keys()
-    if for_fit or ("fitted_units" in in_costs and in_costs["fitted_units"].filled().any()):
+    costs = found.get("Costs")
+    spared = {"cost"} if costs is not None and "cost" in costs else set()
+    if for_fit or (costs and costs["fitted_units"].example):
         spared |= {"units", "takings"}
     if "Products" in grids:
         found = {"Products": read_table(grids["Products"], "Products", findings, spared), **found}
@@ -132,23 +133,19 @@ def read_table(
     grid: Grid, name: str, findings: Findings, spared: Collection[str] = ()
 ) -> Table | None:
     """A table's own rows. None if it is blank, or has a fault that leaves nothing to read."""
-    limit = capacity.of(name)
-    table = find_table(grid, name, limit, findings, spared)
-    if table is None:
+    if (table := find_table(grid, name, findings, spared)) is None:
         return None
-    if table.key not in table.columns:
-        findings.fault(missing_column(table.grid, table.header, name, table.key))
+    if table.key not in table:
+        table.say.fault(missing_column(table, table.key))
         return None
-    if name == "Products":
-        table = with_levels(with_families(table, findings), findings)
-    table = own_rows(table, findings)
-    if len(table) > limit.rows:
-        raise limit.refuse(table.title)
-    check_labels(table, table.key, findings, needed=True)
+    table = own_rows(with_levels(with_families(table)) if name == "Products" else table)
+    if len(table) > capacity.of(name).rows:
+        raise capacity.of(name).refuse(table.title)
+    check_labels(table, table.key, needed=True)
     if name != "Products":
         return table
-    check_ids(table, findings)
-    return with_unit_amounts(table, findings)
+    check_ids(table)
+    return with_unit_amounts(table)
 
 
 def _for_a_plan(
@@ -175,7 +172,7 @@ def _for_a_plan(
         table = tables.get("Costs", products) if name == "cost" else products
         remedy = _REMEDIES.get(name, "") if table is products else ""
         if name != "cost" or not no_costs:
-            findings.fault(missing_column(table.grid, table.header, table.name, name, remedy))
+            table.say.fault(missing_column(table, name, remedy))
     if "units" in missing and "price" in missing:  # the settings cannot be judged by form
         findings.stop()
     check(inputs, findings, {*unread, *missing})

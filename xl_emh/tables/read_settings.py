@@ -9,10 +9,10 @@ from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.names import NAMES, Match, Rank, header_pairs, refusal, told_column
 from xl_emh.tables.layout.settings_table import Entry, entries_in
 from xl_emh.tables.schema.settings import FOLDED, MY_SPEND, PAPER, SETTINGS
-from xl_emh.tables.typed import read_cell
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.numbers import decimal_mark, is_bare, is_open, marks_in, numerals
 from xl_emh.tables.values.numerals import numeral
+from xl_emh.tables.values.typed import read_cell
 from xl_emh.version import refuse_if_newer
 from xl_emh.wording import shortened
 
@@ -42,7 +42,7 @@ class Given:
         matches = [_NAMES.match(entry.name) for entry in entries]
         # In a list of prices, a comma may be no decimal mark.
         raw = [e.value for e, m in zip(entries, matches, strict=True) if m and m.field.numeric]
-        mark = decimal_mark(marks_in(numerals(raw, map(cells.text, raw))), marks)
+        mark = decimal_mark(marks_in(numerals(raw)), marks)
         seen: dict[str, tuple[str, Any]] = {}
         for entry, match in zip(entries, matches, strict=True):
             if match is None or match.rank == Rank.REFUSED:
@@ -50,12 +50,14 @@ class Given:
                 continue
             name = match.field.name
             opening = f"{entry.where}: {shortened(match.text)}{entry.cell}"
-            value, fault = _setting(match, entry.value, mark, point)
-            if name == "needs_version":
-                refuse_if_newer(value or "")
-            elif fault:
+            try:
+                value = _setting(match, entry.value, mark, point)
+            except cells.Unreadable as fault:
                 findings.fault(f"{opening} {fault}")
                 self.unread.add(name)
+                continue
+            if name == "needs_version":
+                refuse_if_newer(value or "")
             elif seen.setdefault(name, (opening, value))[1] != value:
                 findings.fault(f"{opening} differs from {seen[name][0]}. Keep one of the two.")
             elif value is None:
@@ -63,31 +65,31 @@ class Given:
             else:
                 self.values[name] = None if value is _LIFTED else value
                 self.places[name] = opening
-            if not fault and (doubt := _doubt(match, entry.value, value)):
+            if doubt := _doubt(match, entry.value, value):
                 findings.warn(f"{opening} {doubt}")
 
 
-def _setting(match: Match, cell: Any, mark: str | None, point: bool) -> tuple[Any, str]:
+def _setting(match: Match, cell: Any, mark: str | None, point: bool) -> Any:
     setting, tidy = match.field, cells.text(cell)
     word = cells.normal_name(tidy[:40])
     if setting.name == "max_price_change" and (word in cells.NO_LIMIT or tidy == "inf"):
-        return _LIFTED, ""
+        return _LIFTED
     if word in cells.NO_LIMIT and not setting.defaults:
-        return None, ""
+        return None
     if setting.name == "budget" and word == cells.normal_name(MY_SPEND):
-        return MY_SPEND, ""
-    value, fault = read_cell(setting, cell, mark, match.scale, point)
+        return MY_SPEND
+    value = read_cell(setting, cell, mark, match.scale, point)
     for ours, hers in header_pairs(value or "") if setting.name == "headers" else ():
         if not hers or not any(told_column(ours, table) for table in NAMES):
             remedy = "Give our name for a column, then your header, such as units = Qty shipped."
-            return None, cells.unreadable(value, remedy)
-    in_percent = setting.kind == "share" and match.scale != 1 and is_bare(cell, tidy)
+            raise cells.Unreadable(cells.unreadable(value, remedy))
+    in_percent = setting.kind == "share" and match.scale != 1 and is_bare(cell)
     if in_percent and isinstance(value, float) and 0 < value < 0.01:
-        return None, (
+        raise cells.Unreadable(
             f"is {tidy} beside a name with %, so it could be {value * 1e4:g}% or {value * 100:g}%. "
             "Take the % out of the name."
         )
-    return value, fault
+    return value
 
 
 def _doubt(match: Match, cell: Any, value: Any) -> str:
@@ -100,7 +102,7 @@ def _doubt(match: Match, cell: Any, value: Any) -> str:
         return ""
     typed = numeral(tidy) if isinstance(cell, str) else None
     in_thousands = is_open(typed) and value >= 1000
-    scaled = match.scale != 1 and is_bare(cell, tidy)
+    scaled = match.scale != 1 and is_bare(cell)
     doubtful = in_thousands or scaled or match.rank == Rank.QUALIFIED
     return f'is "{tidy}", and was read as {value:.15g}.' if doubtful else ""
 

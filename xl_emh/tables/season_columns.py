@@ -9,7 +9,7 @@ from xl_emh.model.line import Array
 from xl_emh.tables.days import read_date
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.kept import ProductColumn, if_sound
+from xl_emh.tables.kept import ProductColumn
 from xl_emh.tables.schema.columns import FOR_SEASON
 from xl_emh.tables.stores import carried_in, read_stores
 from xl_emh.tables.values import cells
@@ -27,7 +27,7 @@ def with_season(inputs: Inputs, findings: Findings, marks: set[str], stores_give
     if grid := inputs.unread.get("Stores"):
         grades = inputs.kept("grades")
         needed = bool(stores_given or grades or inputs.kept("display_min"))
-        if stores := if_sound(partial(read_stores, grid), findings, needed, "Stores"):
+        if stores := findings.if_sound(partial(read_stores, grid, findings), needed, "Stores"):
             carried = carried_in(stores, grades, inputs.products, findings)
             inputs = replace(inputs, stores=stores, carried_in=carried)
     uses = {
@@ -36,7 +36,7 @@ def with_season(inputs: Inputs, findings: Findings, marks: set[str], stores_give
         "cancel_weeks": (),
     }
     numbers = {
-        name: if_sound(partial(_numbers, inputs, column, name), findings, needed=bool(use))
+        name: findings.if_sound(partial(_numbers, inputs, column, name, findings), bool(use))
         for name, use in uses.items()
         if (column := inputs.kept(name)) and (use or name != "display_min")
     }

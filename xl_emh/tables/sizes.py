@@ -5,15 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xl_emh.model.line import Array, Index
+from xl_emh.model.line import Array
 from xl_emh.tables.days import read_date
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.header_rows import names_seen
 from xl_emh.tables.schema import capacity
-from xl_emh.tables.side_table import Rows, side_table
+from xl_emh.tables.side_table import side_table
+from xl_emh.tables.table import Table
 from xl_emh.tables.values.dates import YEARLESS, period
-from xl_emh.tables.values.labels import grouped
+from xl_emh.tables.values.figures import read_numbers
+from xl_emh.tables.values.labels import check_unique, grouped, keys_of
 from xl_emh.wording import shortened
 
 _ROUNDED_SHARES = 0.025
@@ -36,27 +38,27 @@ def holds_sales(grid: Grid) -> bool:
 
 def read_sizes(grid: Grid, findings: Findings) -> list[Curve]:
     """Units sold are added up where a size has several rows. Raises InputError."""
-    rows = side_table(grid, "Sizes", findings)
+    table = side_table(grid, "Sizes", findings)
     findings.raise_faults()
-    if rows is None:
+    if table is None:
         return []
-    share = rows.numbers("share")
-    ratio = rows.numbers("ratio")
-    rows.refuse("share", np.isnan(share), "is blank. Type a share, or delete the row.")
-    rows.refuse(
+    share = read_numbers(table, "share")
+    ratio = read_numbers(table, "ratio")
+    table.refuse("share", np.isnan(share), "is blank. Type a share, or delete the row.")
+    table.refuse(
         "size",
-        rows.table.columns["size"].where(_is_date),
+        table["size"].where(_is_date),
         "is a date, as a spreadsheet makes of 4-7 or 8/10. Type it again with an apostrophe first.",
     )
-    if "units" not in names_seen([rows.table.columns["share"].match.text], "History"):
-        keys = list(zip(rows.keys("size_curve"), rows.keys("size"), strict=True))
-        rows.check_unique("size", keys, "Give each size of a curve one row.")
+    if "units" not in names_seen([table["share"].header], "History"):
+        keys = list(zip(keys_of(table, "size_curve"), keys_of(table, "size"), strict=True))
+        check_unique(table, "size", keys, "Give each size of a curve one row.")
     findings.raise_faults()
-    names, curve = grouped(rows.table, "size_curve", findings)
-    curves = [
-        _curve(rows, name, np.flatnonzero(curve == at), share, ratio)
-        for at, name in enumerate(names)
-    ]
+    names, curve = grouped(table, "size_curve")
+    curves = []
+    for at, name in enumerate(names):
+        own = np.flatnonzero(curve == at)
+        curves.append(_curve(table.take(own), name, share[own], ratio[own]))
     findings.raise_faults()
     return curves
 
@@ -72,20 +74,18 @@ def _is_date(size: str) -> bool:
     return found is not None and found.kind == YEARLESS and re.search("[-./]", size) is not None
 
 
-def _curve(rows: Rows, name: str, entries: Index, share: Array, ratio: Array) -> Curve:
-    table = rows.table.take(entries)
-    sizes, size = grouped(table, "size", rows.findings)
-    share = np.bincount(size, share[entries]).astype(float)
+def _curve(table: Table, name: str, share: Array, ratio: Array) -> Curve:
+    sizes, size = grouped(table, "size")
+    share = np.bincount(size, share).astype(float)
     if not share.any():
-        rows.refuse("share", [entries[0]], "is 0, as in all the curve's sizes. Give shares.")
+        table.refuse("share", [0], "is 0, as in all the curve's sizes. Give shares.")
     elif share.max() < 1 and abs(share.sum() - 1) > _ROUNDED_SHARES:
-        rows.findings.warn(
-            f"{table.title}: the shares of {shortened(name)} add up to {share.sum():.0%}, and were "
-            "scaled to 100%. Check that every size has its row."
+        table.say.warn(
+            f"the shares of {shortened(name)} add up to {share.sum():.0%}, and were scaled to "
+            "100%. Check that every size has its row."
         )
     pack = None
-    if np.nansum(ratio[entries]):
-        blank = entries[np.isnan(ratio[entries])].tolist()
-        rows.refuse("ratio", blank, "is blank in a ratio pack. Type its units, or 0.")
-        pack = ratio[entries][np.unique(size, return_index=True)[1]]
+    if np.nansum(ratio):
+        table.refuse("ratio", np.isnan(ratio), "is blank in a ratio pack. Type its units, or 0.")
+        pack = ratio[np.unique(size, return_index=True)[1]]
     return Curve(name, sizes, share / (share.sum() or 1), pack)

@@ -10,9 +10,10 @@ from xl_emh.model.line import Array, Flags
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.kept import ProductColumn
-from xl_emh.tables.side_table import side_table
+from xl_emh.tables.side_table import read_flags, side_table
 from xl_emh.tables.values import cells
-from xl_emh.tables.values.labels import group_key
+from xl_emh.tables.values.figures import read_numbers
+from xl_emh.tables.values.labels import check_unique, group_key, keys_of
 from xl_emh.wording import listed, shortened
 
 _ONLINE = re.compile(r"web.*|online|e-?com.*|internet|digital")
@@ -34,13 +35,14 @@ class Stores:
 
 def read_stores(grid: Grid, findings: Findings) -> Stores | None:
     """None if the table has no rows."""
-    if (rows := side_table(grid, "Stores", findings)) is None:
+    if (table := side_table(grid, "Stores", findings)) is None:
         return None
-    rows.check_unique("store", rows.keys("store"), "Give each store one row.")
-    warehouse = rows.flags("warehouse")
+    check_unique(table, "store", keys_of(table, "store"), "Give each store one row.")
+    warehouse = read_flags(table, "warehouse")
     if warehouse.all():
-        findings.fault(f"{rows.table.title}: every row is a warehouse. Add the stores that sell.")
-    return Stores(rows.texts("store"), rows.texts("grade"), rows.numbers("share"), warehouse)
+        table.say.fault("every row is a warehouse. Add the stores that sell.")
+    share = read_numbers(table, "share")
+    return Stores(table["store"].texts(), table["grade"].texts(), share, warehouse)
 
 
 def carried_in(

@@ -11,10 +11,10 @@ def read_suppliers(
     grid: Grid, findings: Findings
 ) -> tuple[tuple[str, ...], dict[str, ProductColumn]]:
     """The supplier of each row, and her other columns by header. A supplier may have several."""
-    if (rows := side_table(grid, "Suppliers", findings)) is None:
+    if (table := side_table(grid, "Suppliers", findings)) is None:
         return (), {}
-    names = rows.texts("supplier")
-    columns = own_columns(rows.table, set())
+    names = table["supplier"].texts()
+    columns = own_columns(table, set())
     for column in columns.values():
         for entry, text in enumerate(column.texts):
             if cells.is_error(text):

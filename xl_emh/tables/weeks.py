@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +9,12 @@ import numpy as np
 from xl_emh.model.line import Array, Index
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.kept import if_sound
 from xl_emh.tables.schema.columns import MOST_WEEKS
-from xl_emh.tables.side_table import Rows, side_table
+from xl_emh.tables.side_table import side_table
+from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
-from xl_emh.tables.values.labels import group_key
+from xl_emh.tables.values.figures import read_numbers
+from xl_emh.tables.values.labels import check_unique, group_key, keys_of
 from xl_emh.wording import listed, shortened
 
 WEEK = re.compile(r"(?i)(?:(?:w|wk|week)\W?)?0*([1-9]\d{0,2})(?:[.,]0+)?")
@@ -35,70 +35,65 @@ def read_calendar(
     grid: Grid, nests: Sequence[str], findings: Findings, marks: set[str] | None = None
 ) -> Calendar:
     faults = len(findings.faults)
-    if (rows := side_table(grid, "Weeks", findings)) is None:
+    if (table := side_table(grid, "Weeks", findings)) is None:
         return Calendar()
-    week = _week_numbers(rows)
-    share = rows.numbers("share", marks)
+    week = table.read("week", _week_number, 0)
+    share = read_numbers(table, "share", marks)
     phased = ~np.isnan(share)
     # Beside shares, a column of that name may be a note of her own.
-    discount = if_sound(
-        lambda trial: replace(rows, findings=trial).numbers("discount"),
-        findings,
-        needed=not phased.any(),
-    )
-    discount = np.full(len(rows), np.nan) if discount is None else discount
+    discount = findings.if_sound(lambda: read_numbers(table, "discount"), needed=not phased.any())
+    discount = np.full(len(table), np.nan) if discount is None else discount
     if phased.any():
-        has_shares = np.isin(rows.keys("nest"), np.array(rows.keys("nest"))[phased])
+        has_shares = np.isin(keys_of(table, "nest"), np.array(keys_of(table, "nest"))[phased])
         blank = ~phased & (np.isnan(discount) | has_shares)
-        rows.refuse("share", blank, "is blank. Type a share, or delete the row.")
+        table.refuse("share", blank, "is blank. Type a share, or delete the row.")
     if len(findings.faults) == faults:
-        keys = list(zip(rows.keys("nest"), week.tolist(), strict=True))
-        rows.check_unique("week", keys, "Give each week one row for each group.")
+        keys = list(zip(keys_of(table, "nest"), week.tolist(), strict=True))
+        check_unique(table, "week", keys, "Give each week one row for each group.")
     if len(findings.faults) > faults:
         return Calendar()
     known = {"", *map(group_key, nests)}
-    strays = [name for name in dict.fromkeys(rows.texts("nest")) if group_key(name) not in known]
+    strays = [name for name in dict.fromkeys(table["nest"].texts()) if group_key(name) not in known]
     if strays and any(nests):
         names = listed(map(shortened, strays))
-        findings.warn(f"{rows.table.title}: no product is in {names}. Check the spelling.")
+        table.say.warn(f"no product is in {names}. Check the spelling.")
     return Calendar(
-        _shares(rows, week, share, nests) if phased.any() else None,
-        _promotions(_curves(rows, week, discount), nests) if np.nansum(discount) else None,
+        _shares(table, week, share, nests) if phased.any() else None,
+        _promotions(_curves(table, week, discount), nests) if np.nansum(discount) else None,
         len(set(week.tolist())) == week.max(),
     )
 
 
-def _week_numbers(rows: Rows) -> Index:
-    texts = rows.texts("week")
-    week = np.array([int(found[1]) if (found := WEEK.fullmatch(t)) else 0 for t in texts], np.intp)
-    remedy = f"Number the season's weeks from 1, up to {MOST_WEEKS}."
-    rows.findings.fault_each(
-        (week < 1) | (week > MOST_WEEKS),
-        lambda entry: f"{rows.table.at('week', entry)} {cells.unreadable(texts[entry], remedy)}",
-    )
-    return week
+def _week_number(cell: object) -> int:
+    found = WEEK.fullmatch(text := cells.text(cell))
+    if found is None or int(found[1]) > MOST_WEEKS:
+        remedy = f"Number the season's weeks from 1, up to {MOST_WEEKS}."
+        raise cells.Unreadable(cells.unreadable(text, remedy))
+    return int(found[1])
 
 
-def _curves(rows: Rows, week: Index, values: Array) -> dict[str, Array]:
+def _curves(table: Table, week: Index, values: Array) -> dict[str, Array]:
     """The values of each group by week, NaN where it gives none."""
     curves: dict[str, Array] = {}
-    for key, at, value in zip(rows.keys("nest"), week - 1, values, strict=True):
+    for key, at, value in zip(keys_of(table, "nest"), week - 1, values, strict=True):
         if not np.isnan(value):
             curves.setdefault(key, np.full(week.max(), np.nan))[at] = value
     return curves
 
 
-def _shares(rows: Rows, week: Index, share: Array, nests: Sequence[str]) -> Array | None:
+def _shares(table: Table, week: Index, share: Array, nests: Sequence[str]) -> Array | None:
     """A nest with no rows takes those with no nest, or else the average of the others."""
-    title, warn = rows.table.title, rows.findings.warn
+    title, warn = table.title, table.say.about("").warn
     given = week[~np.isnan(share)]
-    curves = {k: np.nan_to_num(c[: given.max()]) for k, c in _curves(rows, week, share).items()}
+    curves = {k: np.nan_to_num(c[: given.max()]) for k, c in _curves(table, week, share).items()}
     if given.min() > 1:
         ending = f"is {given.min()}, and is the first. Number the season's weeks from 1."
-        rows.refuse("week", [week.tolist().index(given.min())], ending)
+        table.refuse("week", [week.tolist().index(given.min())], ending)
         return None
-    if idle := [rows.keys("nest").index(key) for key, curve in curves.items() if not curve.any()]:
-        rows.refuse("share", idle, "is 0, as in all its weeks. Give shares.")
+    if idle := [
+        keys_of(table, "nest").index(key) for key, curve in curves.items() if not curve.any()
+    ]:
+        table.refuse("share", idle, "is 0, as in all its weeks. Give shares.")
         return None
     if missing := sorted(set(range(1, given.max())) - set(given.tolist())):
         warn(f"{title} has no share for week {listed(missing)}, so nothing sells then.")

@@ -107,10 +107,10 @@ class VaryLimit:
         tidy = cells.text(value)
         if cells.normal_name(tidy[:40]) in cells.NO_LIMIT:
             return None
-        figure, fault = read_figure(self.measure, value, None if "," in tidy else ".")
-        if fault:
-            raise InputError(f"A value {fault}")
-        return figure
+        try:
+            return read_figure(self.measure, value, None if "," in tidy else ".")
+        except cells.Unreadable as fault:
+            raise InputError(f"A value {fault}") from None
 
     def _moved(self, row: LimitRow, number: float) -> LimitRow:
         figures: dict[str, Any] = {}

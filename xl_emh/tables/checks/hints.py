@@ -2,42 +2,40 @@
 
 from datetime import date
 
-from xl_emh.tables.grid import Grid
-from xl_emh.tables.layout.heading import Heading
 from xl_emh.tables.layout.qualifiers import is_size
 from xl_emh.tables.schema.tables import label
 from xl_emh.tables.statement import how_to_tell, quoted, spoken
+from xl_emh.tables.table import Table
 from xl_emh.tables.values.fitting import fits
 from xl_emh.wording import listed
 
 
-def missing_column(grid: Grid, row: int, table: str, name: str, remedy: str = "") -> str:
-    """The message for a needed column that the header row lacks."""
-    heading = Heading(grid, row, grid.rows[row + 1 :], table)
-    names, title = heading.names, grid.title(table)
+def missing_column(table: Table, name: str, remedy: str = "") -> str:
+    """The message for a needed column that the header lacks."""
+    names, grid, row = table.names, table.grid, table.header
     dated = [grid.address(row, at) for at, c in enumerate(grid.rows[row]) if isinstance(c, date)]
-    if table == "Sizes" and dated:
+    if table.name == "Sizes" and dated:
         return (
-            f"{title}: the headers in {listed(dated)} are dates. A spreadsheet makes one of a size "
+            f"the headers in {listed(dated)} are dates. A spreadsheet makes one of a size "
             "such as 3-4. Format those cells as text, and type the sizes again."
         )
-    opening = f"{title}: there is no {spoken(name)} column."
+    opening = f"there is no {spoken(name)} column."
     fitting = [
-        header
-        for at, header in heading.free(()).items()
-        if not names.match(header) and fits(names.fields[name], heading.sample(at))
+        column.header
+        for column in table.others
+        if not names.match(column.header) and fits(names.fields[name], column.sample)
     ]
     near = [header for header in fitting if names.nearest(header, 0.7) == name]
     near += [header for header in fitting if names.mentions(header, name)]
     if near:
         return (
-            f"{opening} If {quoted(near[:1])} holds it, head that column {label(name, table)}, "
-            f"or {how_to_tell(name, near[0])}."
+            f"{opening} If {quoted(near[:1])} holds it, head that column "
+            f"{label(name, table.name)}, or {how_to_tell(name, near[0])}."
         )
     if name == "units" and len(sizes := list(filter(is_size, fitting))) > 1:
         added = " + ".join(sizes[:30])
         return f'{opening} If the sizes hold it, set Your headers to "units = {added}".'
-    remedy = remedy or f"Add one, headed {label(name, table)}."
+    remedy = remedy or f"Add one, headed {label(name, table.name)}."
     if fitting:
         remedy += f" If it has another header, {how_to_tell(name, 'that header')}."
     return f"{opening} {remedy}"

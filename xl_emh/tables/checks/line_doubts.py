@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from xl_emh.model.line import Array, Flags
+from xl_emh.tables.checks.columns import misspelt
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.kept import SUPPLIERS_PRICE, ProductColumn, currency_column
@@ -105,27 +106,20 @@ def remark_on_columns(inputs: Inputs, findings: Findings) -> None:
                 f"{shortened(column.header)} is blank for {named(inputs.products, blank)}, "
                 "so no limit by that column counts it. Fill it in if one should."
             )
-    used, idle = _used(inputs), []
+    used, idle, say = _used(inputs), [], findings.about("Products")
     for header, column in inputs.own.items():
         quoted = f'"{shortened(header)}"'
-        remedy = "" if header in used else _remedy(inputs, column)
-        if remedy or header in used:
-            # This takes the place of a guess from the header's spelling.
-            guesses = [
-                each for each in findings.warnings if quoted in each and "If it holds" in each
-            ]
-            findings.warnings = [each for each in findings.warnings if each not in guesses]
         if header in used or not any(column.texts) or any(quoted in w for w in findings.warnings):
             continue
-        if remedy:
-            findings.warn(
-                f"Products: {quoted} plays no part in the plan. Should it? Then {remedy}."
-            )
+        if remedy := _remedy(inputs, column):
+            say.warn(f"{quoted} plays no part in the plan. Should it? Then {remedy}.")
+        elif slips := list(misspelt("Products", header, list(filter(None, column.texts))[:200])):
+            say.warn(*slips)
         else:
             idle.append(shortened(header, 30))
     if idle:
-        findings.note(
-            f"Products: {listed(idle, 12)} {'play' if idle[1:] else 'plays'} no part in the plan. "
+        say.note(
+            f"{listed(idle, 12)} {'play' if idle[1:] else 'plays'} no part in the plan. "
             "You can show, total or limit by any column of yours."
         )
 

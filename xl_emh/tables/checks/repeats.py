@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from xl_emh.model.line import Flags, Index
+from xl_emh.tables.column import Column, numbered
 from xl_emh.tables.exports.words import PART
-from xl_emh.tables.findings import Findings
-from xl_emh.tables.layout.table import Column, Table, numbered
 from xl_emh.tables.sales.ledger import Ledger, firsts
+from xl_emh.tables.table import Table
 from xl_emh.tables.values.dates import period
 from xl_emh.wording import listed
 
@@ -56,19 +56,16 @@ class Repeats:
     def _parts(self) -> list[Index]:
         """What splits a product's sales into parts: sizes, channels, a week at New Year."""
         table = self.table
-        named = [
-            *table.columns.keys() & {"size", "buyer", "measure", "currency", "status", "line_type"}
-        ]
-        columns = [table.columns[name] for name in named]
-        columns += [each for each in table.others if PART.given_by(each.match.text)]
+        columns = table.among("size", "buyer", "measure", "currency", "status", "line_type")
+        columns += [each for each in table.others if PART.given_by(each.header)]
         parts = [each.codes for each in columns]
-        if when := table.columns.get("period"):
+        if when := table.get("period"):
             parts.append(when.each(_year))
         return parts
 
-    def check(self, daily: bool, findings: Findings) -> None:
+    def check(self, daily: bool) -> None:
         if self.table.stamps:
-            self._check_copies(findings)
+            self._check_copies()
             return
         splits = self._parts()
         again, earlier = self._again(*splits)
@@ -81,15 +78,15 @@ class Repeats:
         # With a line for each unit, the same row comes any number of times.
         singly = (abs(self.ledger.units) == 1).all() and len(set(np.bincount(self.first))) > 3
         if singly or (common and not teller and (daily or apart[differing].mean() < 0.5)):
-            self._check_copies(findings)
+            self._check_copies()
         elif teller:
-            findings.fault(
-                f"{self.table.at('product', int(again.argmax()))} and period are repeated, and "
-                f'"{teller.match.text}" tells the rows apart ({listed(teller.tidy, 3)}). Keep the '
-                f"rows of one, or if all are sales, {_SETTING} add."
+            ending = (
+                f'and period are repeated, and "{teller.header}" tells the rows apart '
+                f"({listed(teller.tidy, 3)}). Keep the rows of one, or if all are sales, "
             )
+            self.table.refuse("product", [int(again.argmax())], f"{ending}{_SETTING} add.")
         else:
-            self._refuse(again, earlier, findings)
+            self._refuse(again, earlier)
 
     def _teller(self, again: Flags, splits: list[Index]) -> Column | None:
         """A column of a few words, such as Actual and Budget, that tells the repeats apart."""
@@ -99,19 +96,19 @@ class Repeats:
                 return column
         return None
 
-    def _check_copies(self, findings: Findings) -> None:
+    def _check_copies(self) -> None:
         """Like sales do follow each other, so a copy is a fault only where chance would not do."""
         if not self.copy.any():
             return
         counts = np.bincount(self.original)[self.rows[~self.copy]]
         doubled = (counts % 2 == 0).mean() >= 0.95
         if doubled or self._has_line_numbers():
-            self._refuse(self.copy, self.original, findings)
+            self._refuse(self.copy, self.original)
         elif (astray := self._astray() | self._in_blocks()).any():
-            self._refuse(astray, self.original, findings)
+            self._refuse(astray, self.original)
         else:
-            findings.warn(
-                f"{self.table.title}: an earlier row is repeated in every cell in "
+            self.table.say.warn(
+                "an earlier row is repeated in every cell in "
                 f"{self.table.row_list(self.copy)}. Each was taken for another sale. If they are "
                 f"copies, {_SETTING} skip copies."
             )
@@ -133,16 +130,16 @@ class Repeats:
         run = np.cumsum(np.append(0, np.diff(offset) != 0))
         return (offset >= _BLOCK) & (np.bincount(run)[run] >= _BLOCK)
 
-    def _refuse(self, again: Flags, earlier: Index, findings: Findings) -> None:
+    def _refuse(self, again: Flags, earlier: Index) -> None:
         table = self.table
-        what = "period and store" if "store" in table.columns else "period"
+        what = "period and store" if "store" in table else "period"
         remedy = f"If both are sales, {_SETTING} add"
-        findings.fault_each(
+        table.refuse(
+            "product",
             again,
             lambda at: (
-                f"{table.at('product', at)} is a duplicate of {table.row_list([earlier[at]])} for "
-                f"the same {what}. {remedy}. If not, "
-                f"{'set it to skip copies' if self.copy[at] else 'delete one'}."
+                f"is a duplicate of {table.row_list([earlier[at]])} for the same {what}. {remedy}. "
+                f"If not, {'set it to skip copies' if self.copy[at] else 'delete one'}."
             ),
         )
 

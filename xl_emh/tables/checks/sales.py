@@ -6,14 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from xl_emh.tables.column import Column
 from xl_emh.tables.exports import words
-from xl_emh.tables.layout.table import Column, Table
 from xl_emh.tables.sales.days import LONGEST_SEASON
 from xl_emh.tables.sales.gaps import LONGEST_LULL
 from xl_emh.tables.sales.ledger import Ledger
 from xl_emh.tables.sales.reading import Reading
 from xl_emh.tables.schema.sales import ROLES
 from xl_emh.tables.statement import how_to_tell, quoted
+from xl_emh.tables.table import Table
 from xl_emh.tables.values.dates import DATE, YEARLESS, Period, period
 from xl_emh.tables.values.fitting import fits
 
@@ -33,8 +34,8 @@ def unaccounted(reading: Reading) -> Iterator[str]:
     """A column that was not read, but looks like one that would change the advice."""
     table = reading.table
     for name, hint in words.DOUBTS.items():
-        for column in table.others if name not in table.columns else ():
-            header = column.match.text
+        for column in table.others if name not in table else ():
+            header = column.header
             if (
                 hint.given_by(header)
                 and header not in reading.roles
@@ -64,15 +65,15 @@ def _matters(table: Table, name: str, column: Column) -> bool:
 def mostly_negative(table: Table, ledger: Ledger) -> Iterator[str]:
     if (ledger.units < 0).sum() > 2 * (ledger.units > 0).sum() and ledger.units.sum() < 0:
         yield (
-            f'"{table.columns["units"].match.text}" is mostly below 0, which is read as returns. '
+            f'"{table["units"].header}" is mostly below 0, which is read as returns. '
             "Give sales above 0, and only returns with a minus."
         )
 
 
 def running_totals(table: Table, ledger: Ledger) -> Iterator[str]:
     """The stock shows whether units are a running total. With none, that they only rise does."""
-    column, order = table.columns["units"], ledger.in_time_order
-    if column.match.told or "running_units" in table.columns or table.stamps:
+    column, order = table["units"], ledger.in_time_order
+    if column.match.told or "running_units" in table or table.stamps:
         return
     units, follows = ledger.units[order], np.diff(ledger.series[order]) == 0
     steps, gone = np.diff(units)[follows], -np.diff(ledger.stock[order])[follows]
@@ -86,7 +87,7 @@ def running_totals(table: Table, ledger: Ledger) -> Iterator[str]:
         is_even = 2 * (np.diff(steps) == 0).sum() > len(steps) and steps.mean() < first.mean() / 2
         is_running = len(steps) >= _FEWEST_STEPS and last.sum() >= 2.5 * first.sum() and not is_even
     if is_running:
-        header = column.match.text
+        header = column.header
         yield (
             f'"{header}" never falls from one period to the next. Is it a running total? If so, '
             f"{how_to_tell('running_units', header)}. If each figure is that period's own, "
@@ -108,7 +109,7 @@ def not_weekly(table: Table, labels: tuple[str, ...]) -> Iterator[str]:
     """This season's sales are set against the plan week by week."""
     periods = [read for label in labels if (read := period(label))]
     steps = [_weeks_between(*pair) for pair in pairwise(periods)]
-    kind, header = set(periods[0].kind.split()), table.columns["period"].match.spelling
+    kind, header = set(periods[0].kind.split()), table["period"].match.spelling
     by_name = kind & _NO_WEEKS and not kind & {"w", "number"}
     by_header = kind == {"number"} and header in ("month", "fiscalmonth", "day")
     by_step = periods[0].kind in (DATE, YEARLESS) and not 0.5 < min(steps, default=1) < 1.5

@@ -2,28 +2,28 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from xl_emh.tables.checks.columns import check_schema
+from xl_emh.tables.column import Column
 from xl_emh.tables.exports.headers import ROW_NUMBERS, TOTALS
-from xl_emh.tables.findings import Findings
-from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.across import SPREAD, labels_across
-from xl_emh.tables.layout.heading import Heading, Rows, Schema, Source
-from xl_emh.tables.layout.names import (
-    EXPORTS,
-    NAMES,
-    SALES,
-    Match,
-    Rank,
-    any_match,
-    brackets,
-    told_column,
-)
-from xl_emh.tables.layout.qualifiers import is_size, is_whole, without_timely, year_in
+from xl_emh.tables.layout.names import EXPORTS, NAMES, Match, Rank, any_match, brackets, told_column
+from xl_emh.tables.layout.qualifiers import is_size, is_whole, staleness, without_timely, year_in
 from xl_emh.tables.schema.sales import ROLES
+from xl_emh.tables.table import Table
 from xl_emh.tables.values.fitting import fits, numbers_in
+
+Columns = dict[str, Column]
+
+
+class Schema(NamedTuple):
+    """The column of each name, which others could have been it, and which just as well."""
+
+    columns: Columns
+    rivals: dict[str, list[Column]]
+    ties: dict[str, list[Column]]
 
 
 class _Origin(IntEnum):
@@ -50,8 +50,11 @@ class _Standing(NamedTuple):
 
 class _Offer(NamedTuple):
     standing: _Standing
-    source: Source
+    column: Column
     origin: _Origin
+
+
+Offers = dict[str, list[_Offer]]
 
 
 def names_in(row: Sequence[Any], table: str) -> set[str]:
@@ -67,122 +70,114 @@ def calendar_unit(header: str) -> str:
     return "month" if re.search(r"(?i)month|period", header) else "day"
 
 
-def read_headers(
-    grid: Grid, row: int, body: Rows, table: str, findings: Findings, spared: Collection[str] = ()
-) -> dict[str, Source]:
-    heading = Heading(grid, row, body, table)
-    schema = guess(heading, spared)
-    check_schema(heading, schema, findings.about(grid.title(table)))
-    return schema.columns
-
-
-def guess(heading: Heading, spared: Collection[str]) -> Schema:
+def guess(table: Table, spared: Collection[str]) -> Schema:
     """Her word comes first, then our names, then an export's, but not for `spared` columns."""
-    found, refused = _told(heading)
-    found |= _across(heading, found, refused)
-    settled = {source.match.field.name for source in found.values()}
-    in_sales = heading.table in SALES
-    offers: dict[str, list[_Offer]] = {}
-    for at in heading.free(found.values()):
-        match, origin = _meaning(heading, at)
+    found, refused = _told(table)
+    found |= _across(table.having(found), refused)
+    settled = {column.field.name for column in found.values()}
+    offers: Offers = {}
+    for column in table.having(found).others:
+        match, origin = _meaning(table, column)
         # Beside sizes or periods, Total is their sum and no takings.
-        if not match or (match.spelling == "total" and ("across" in found or not in_sales)):
+        if not match or (match.spelling == "total" and ("across" in found or not table.is_sales)):
             continue
         name = match.field.name
-        if name in refused and in_sales:
-            found[f"ignore {at}"] = Source(at, match._replace(field=ROLES["ignore"]))
+        if name in refused and table.is_sales:
+            found[f"ignore {column.position}"] = column
         elif name not in settled | refused:
             name = calendar_unit(match.text) if name == "period" else name
-            offers.setdefault(name, []).append(_offer(heading, Source(at, match), origin))
-    for name in _unwanted(heading, offers, found, spared):
+            offers.setdefault(name, []).append(_offer(table, column.matched(match), origin))
+    for name in _unwanted(table, offers, found, spared):
         offers[name] = [each for each in offers.get(name, ()) if each.origin == _Origin.OURS]
+    offers = {name: sorted(each, key=lambda o: o.standing) for name, each in offers.items() if each}
+    if table.is_sales and (units := [unit for unit in ("day", "week", "month") if unit in offers]):
+        # A day, a week and a month may each be a part of the period. The best headed stands for it.
+        offers["period"] = offers.pop(min(units, key=lambda unit: offers[unit][0].standing))
     schema = Schema(found, {}, {})
     for name, rivals in offers.items():
-        if rivals:
-            _choose(name, sorted(rivals, key=lambda each: each.standing), schema)
-    if in_sales:
-        _name_period(offers, schema)
-    _name_product(heading, offers, schema, refused)
-    if "units" not in {*found, *spared} and (units := _other_units(heading, found)):
-        found["units"] = units
-    _prefer_her_buy(heading, schema)
+        _choose(name, rivals, schema)
+    _name_product(table, offers.get("product", []), schema, refused)
+    if "units" not in {*found, *spared} and (counted := _other_units(table, found)):
+        found["units"] = counted.taken_as(table.names.fields["units"])
+    _prefer_her_buy(schema)
     return schema
 
 
-def _told(heading: Heading) -> tuple[dict[str, Source], set[str]]:
+def _told(table: Table) -> tuple[Columns, set[str]]:
     """The columns that the setting headers names, and the names that it says no column has."""
-    found: dict[str, Source] = {}
+    found: Columns = {}
     refused = set()
-    for ours, hers in heading.grid.headers:
-        if (field := told_column(ours, heading.table)) is None:
+    for ours, hers in table.grid.headers:
+        if (field := told_column(ours, table.name)) is None:
             continue
-        asked = [hers] if heading.position(hers) is not None else hers.split("+")
-        there = [at for at in map(heading.position, asked) if at is not None]
+        asked = [hers] if table.position(hers) is not None else hers.split("+")
+        there = [table.column_at(at) for at in map(table.position, asked) if at is not None]
         several = len(there) > 1
-        parts = [Source(at, heading.names.told(field, heading.texts[at], several)) for at in there]
+        parts = [each.matched(table.names.told(field, each.header, several)) for each in there]
         if hers.casefold() == "none":
             refused.add(field.name)
         elif field.name == "ignore":
             found |= {f"ignore {part.position}": part for part in parts}
         elif len(there) == len(asked):
-            found[field.name] = Source.made_of(parts)
+            found[field.name] = Column.made_of(parts) if several else parts[0]
     if "running_units" in found:
-        found["units"] = heading.taken_as("units", found["running_units"])
+        found["units"] = found["running_units"].taken_as(table.names.fields["units"])
     return found, refused
 
 
-def _across(heading: Heading, told: dict[str, Source], refused: set[str]) -> dict[str, Source]:
+def _across(table: Table, refused: set[str]) -> Columns:
     """Where periods or sizes head the columns, each measure is one column with a part for each."""
-    table = heading.table
-    if table not in SPREAD or {*told, *refused}.intersection(SPREAD[table]):
+    if table.name not in SPREAD or {*table.columns, *refused}.intersection(SPREAD[table.name]):
         return {}
-    key, usual = SPREAD[table]
-    for at, text in heading.free(told.values()).items():
-        match = any_match(text, table)
-        if match and match.field.name == key and fits(match.field, heading.sample(at)):
+    key, usual = SPREAD[table.name]
+    for column in table.others:
+        match = any_match(column.header, table.name)
+        if match and match.field.name == key and fits(match.field, column.sample):
             return {}
     # A pivot table names its measure in its corner.
-    corner = (any_match(cell, table) for row in heading.grid.rows[: heading.row] for cell in row)
-    said = {match.field.name for match in corner if match}
+    corner = (cell for row in table.grid.rows[: table.header] for cell in row)
+    said = {match.field.name for cell in corner if (match := any_match(cell, table.name))}
     is_money = "takings" in said and usual not in said
-    plain = ROLES["takings"] if is_money else heading.names.fields[usual]
-    parts: dict[str, list[Source]] = {}
-    for at, (label, measure) in labels_across(heading.texts, table).items():
+    plain = ROLES["takings"] if is_money else table.names.fields[usual]
+    parts: dict[str, list[Column]] = {}
+    for at, (label, measure) in labels_across(table.headers, table.name).items():
         match = measure or Match(plain, Rank.EXACT, "")
-        match = match._replace(text=heading.texts[at], qualifier=label)
-        parts.setdefault(match.field.name, []).append(Source(at, match))
-    found = {name: each[0]._replace(parts=tuple(each)) for name, each in parts.items()}
-    if first := next(iter(found.values()), None):
-        found["across"] = heading.taken_as(key, first._replace(parts=()))
+        match = match._replace(text=table.headers[at], qualifier=label)
+        parts.setdefault(match.field.name, []).append(table.column_at(at).matched(match))
+    found = {name: Column.made_of(each).matched(each[0].match) for name, each in parts.items()}
+    if first := next(iter(parts.values()), None):
+        found["across"] = first[0].taken_as(table.names.fields[key])
     return found
 
 
-def _meaning(heading: Heading, at: int) -> tuple[Match | None, _Origin]:
-    text, names, exports = heading.texts[at], heading.names, EXPORTS.get(heading.table)
-    if text.endswith(" M") and heading.position(f"{text[:-1]}S") is not None:
+def _meaning(table: Table, column: Column) -> tuple[Match | None, _Origin]:
+    text, names, exports = column.header, table.names, EXPORTS.get(table.name)
+    if text.endswith(" M") and table.position(f"{text[:-1]}S") is not None:
         return None, _Origin.OURS  # a size, and no count of millions
     ours = names.match(text)
     theirs = exports and exports.match(re.sub("[()]", " ", text) if ours else text)
     if ours and theirs and theirs.rank < Rank.QUALIFIED <= ours.rank:
         ours = ours if ours.field.name == theirs.field.name else None  # as "Quantity (Base)" is
-    if ours and ours.spelling == "name" and heading.position("Lineitem quantity") is not None:
+    if ours and ours.spelling == "name" and table.position("Lineitem quantity") is not None:
         return ours._replace(field=ROLES["receipt"]), _Origin.OURS  # Shopify's order number
-    if ours and ours.spelling == "item" and heading.position("SKU") is not None:
+    if ours and ours.spelling == "item" and table.position("SKU") is not None:
         return ours._replace(field=names.fields.get("description", ours.field)), _Origin.OURS
     if ours:
-        return _as_size(heading, ours), _Origin.OURS
+        return _as_size(table, ours), _Origin.OURS
     # An Excel Table numbers a heading that it has already.
     stem = text.rstrip("0123456789")
-    is_second = stem != text and stem.casefold() in map(str.casefold, heading.texts)
+    is_second = stem != text and stem.casefold() in map(str.casefold, table.headers)
     if is_second and (again := names.match(stem)):
         return again._replace(text=text), _Origin.VARIED
-    values = heading.sample(at)
     if theirs and theirs.rank < Rank.REFUSED:
-        usable = heading.is_used(at) and (theirs.field.kind == "text" or fits(theirs.field, values))
+        usable = column.example and (
+            theirs.field.kind == "text" or fits(theirs.field, column.sample)
+        )
         return (theirs._replace(text=text) if usable else None), _Origin.EXPORT
     stem, words = without_timely(text)
-    newer = names.match(stem) if heading.staleness(words) < 0 else None
-    if newer and newer.field.numeric and newer.rank < Rank.REFUSED and fits(newer.field, values):
+    newer = names.match(stem) if staleness(words, table.is_sales) < 0 else None
+    is_number = newer and newer.field.numeric and fits(newer.field, column.sample)
+    if newer and is_number and newer.rank < Rank.REFUSED:
         return newer._replace(text=text, qualifier=words, rank=Rank.QUALIFIED), _Origin.VARIED
     return None, _Origin.OURS
 
@@ -191,164 +186,145 @@ def _has_size(text: str) -> bool:
     return any(map(is_size, brackets(text)))
 
 
-def _as_size(heading: Heading, match: Match) -> Match:
+def _as_size(table: Table, match: Match) -> Match:
     """Beside "Units (S)", "Units (M)" is a size and no count of millions."""
     if match.field.kind == "quantity" and _has_size(match.text):
-        sized = map(heading.names.match, filter(_has_size, heading.texts))
+        sized = map(table.names.match, filter(_has_size, table.headers))
         if sum(each.field is match.field for each in sized if each) > 1:
             words = ", ".join(brackets(match.text))
             return match._replace(qualifier=words, scale=1.0, rank=Rank.QUALIFIED)
     return match
 
 
-def _offer(heading: Heading, source: Source, origin: _Origin) -> _Offer:
-    at, match, _ = source
-    in_sales = heading.table in SALES
-    stale = heading.staleness(match.qualifier)
-    stale = stale or int(in_sales and match.spelling == "forecast")
+def _offer(table: Table, column: Column, origin: _Origin) -> _Offer:
+    match, is_hidden = column.match, column.position in table.grid.hidden
+    stale = staleness(match.qualifier, table.is_sales)
+    stale = stale or int(table.is_sales and match.spelling == "forecast")
     stale = stale or int("(parent)" in match.text.casefold())
-    listed = EXPORTS[heading.table].priority(match) if origin == _Origin.EXPORT else 0
-    year = 0 if in_sales else year_in(match.qualifier)
+    listed = EXPORTS[table.name].priority(match) if origin == _Origin.EXPORT else 0
+    year = 0 if table.is_sales else year_in(match.qualifier)
     is_part = not any(map(is_whole, brackets(match.text)))
-    bare = heading.names.match(match.spelling) or match
-    misfit = match.field.kind == "period" and not fits(match.field, heading.sample(at))
+    bare = table.names.match(match.spelling) or match
+    misfit = match.field.kind == "period" and not fits(match.field, column.sample)
     standing = _Standing(
         # A template's spare heading must not rival the column that was pasted beside it.
-        unusable=not heading.is_used(at) or misfit,
+        unusable=not column.example or misfit,
         exported=origin == _Origin.EXPORT,
         refused=match.rank == Rank.REFUSED,
-        hidden_number=heading.is_hidden(at) and match.field.numeric,
+        hidden_number=is_hidden and match.field.numeric,
         wording=(stale > 0, origin, listed, match.rank, stale, -year, is_part, bare.rank),
-        hidden=heading.is_hidden(at),
+        hidden=is_hidden,
         secondary=match.spelling in ROW_NUMBERS,
     )
-    return _Offer(standing, source, origin)
+    return _Offer(standing, column, origin)
 
 
 def _unwanted(
-    heading: Heading,
-    offers: dict[str, list[_Offer]],
-    told: dict[str, Source],
-    spared: Collection[str],
+    table: Table, offers: Offers, told: Columns, spared: Collection[str]
 ) -> Iterator[str]:
     """The names that only our own header gives."""
     ours = {*told, *(name for name in offers if any(not o.standing.exported for o in offers[name]))}
-    usable = {*told, *(name for name in offers if not min(offers[name]).standing.unusable)}
+    usable = {
+        *told,
+        *(name for name in offers if any(not o.standing.unusable for o in offers[name])),
+    }
     spared = {*spared, *(["price", "units"] if "alpha" in ours else [])}
     yield from spared
     for name, total in TOTALS.items():
-        is_evidence = name == "price" and heading.table in SALES and "across" not in told
+        is_evidence = name == "price" and table.is_sales and "across" not in told
         if name in usable | spared and not is_evidence:
             yield total
     if "units" in usable:
         yield "running_units"
     # Beside our own names a title may be anything.
-    if ours >= {name for name, field in heading.names.fields.items() if "planner" in field.needed}:
+    if ours >= {name for name, field in table.names.fields.items() if "planner" in field.needed}:
         yield "description"
 
 
 def _choose(name: str, offers: list[_Offer], schema: Schema) -> None:
-    (best, source, _), *others = offers
+    (best, column, _), *others = offers
     # Hidden sizes count too, as hidden rows do.
-    alike = sorted(each.source for each in offers if each.standing.wording == best.wording)
-    is_count = source.match.field.kind == "quantity"
-    if is_count and len(alike) > 1 and all(_has_size(each.match.text) for each in alike):
-        schema.columns[name] = Source.made_of(alike)
+    alike = [each.column for each in offers if each.standing.wording == best.wording]
+    is_count = column.field.kind == "quantity"
+    if is_count and len(alike) > 1 and all(_has_size(each.header) for each in alike):
+        schema.columns[name] = Column.made_of(sorted(alike, key=lambda each: each.position))
         return
-    schema.columns[name] = source
+    schema.columns[name] = column
     others = [each for each in others if not each.standing.exported]
     # A week's start and its end say the same, and so may two descriptions.
-    if name not in ("week", "description"):
-        schema.rivals[name] = [each.source for each in others]
+    if name not in ("day", "week", "month", "description") and not _is_week(column):
+        schema.rivals[name] = [each.column for each in others]
         schema.ties[name] = [
-            each.source for each in others if each.standing == best and not best.unusable
+            each.column for each in others if each.standing == best and not best.unusable
         ]
 
 
-def _name_period(offers: dict[str, list[_Offer]], schema: Schema) -> None:
-    """A day, a week and a month may each be a part of the period. The best headed stands for it."""
-    units = [unit for unit in ("day", "week", "month") if unit in offers]
-    if units:
-        best = min(units, key=lambda unit: min(each.standing for each in offers[unit]))
-        schema.columns["period"] = schema.columns.pop(best)
-    for unit in units:
-        rivals, ties = schema.rivals.pop(unit, []), schema.ties.pop(unit, [])
-        if unit not in schema.columns:
-            schema.rivals["period"], schema.ties["period"] = rivals, ties
+def _is_week(column: Column) -> bool:
+    return column.field.kind == "period" and calendar_unit(column.header) == "week"
 
 
-def _name_product(
-    heading: Heading, offers: dict[str, list[_Offer]], schema: Schema, refused: set[str]
-) -> None:
+def _name_product(table: Table, offers: list[_Offer], schema: Schema, refused: set[str]) -> None:
     """With nothing finer, a pivot table's rows, the style or the product's name is its id."""
-    found = schema.columns
+    found, fields = schema.columns, table.names.fields
     is_told = "product" in found and found["product"].match.told
-    if "product" in heading.names.fields and not is_told:
-        ids = sorted(_ids(heading, offers.get("product", []), found), key=lambda each: each[0])
-        if ids and (best := ids[0][1]) != found.get("product"):
-            found["product"] = heading.taken_as("product", best)
-            schema.rivals["product"] = schema.ties["product"] = []
-            if best == found.get("style"):
-                del found["style"]
+    ids = _ids(table, offers, found) if "product" in fields and not is_told else ()
+    _, best = min(ids, key=lambda each: each[0], default=(0, None))
+    if best and best is not found.get("product"):
+        found["product"] = best.taken_as(fields["product"])
+        schema.rivals["product"] = schema.ties["product"] = []
+        if "style" in found and found["style"].position == best.position:
+            del found["style"]
     labels = found.get("row_labels")
     if labels and labels.position != found.get("product", labels).position:
         del found["row_labels"]
         if "nest" not in {*found, *refused}:
-            found["nest"] = heading.taken_as("nest", labels)
+            found["nest"] = labels.taken_as(fields["nest"])
 
 
-def _ids(
-    heading: Heading, offers: list[_Offer], found: dict[str, Source]
-) -> Iterator[tuple[_Id, Source]]:
+def _ids(table: Table, offers: list[_Offer], found: Columns) -> Iterator[tuple[_Id, Column]]:
     """Each column that could be the product's id, and as what."""
-    in_sales = heading.table in SALES
-    has_orders = "receipt" in found or any("sku" in text.casefold() for text in heading.texts)
+    has_orders = "receipt" in found or any("sku" in text.casefold() for text in table.headers)
     is_named = False
-    for standing, source, _ in sorted(offers, key=lambda each: each.standing):
-        if standing.unusable or (source.match.spelling == "id" and in_sales and has_orders):
-            yield _Id.DOUBTFUL, source
+    for standing, column, _ in offers:
+        if standing.unusable or (column.match.spelling == "id" and table.is_sales and has_orders):
+            yield _Id.DOUBTFUL, column
         elif standing.exported:
-            yield (_Id.SKU if "sku" in source.match.spelling else _Id.BARCODE), source
+            yield (_Id.SKU if "sku" in column.match.spelling else _Id.BARCODE), column
         else:
             is_named = True
-            yield (_Id.ROW_NUMBER if standing.secondary else _Id.OURS), source
+            yield (_Id.ROW_NUMBER if standing.secondary else _Id.OURS), column
     if labels := found.get("row_labels"):
         yield _Id.NAME, labels
-    names = [Source(at, m) for at, t in enumerate(heading.texts) if (m := any_match(t, "Products"))]
-    for source in sorted(names, key=lambda each: each.match.field.name != "style"):
-        at, match, _ = source
-        header, values = match.text.casefold(), heading.sample(at)
-        is_name = match.field.name == "description" and header.endswith(("name", "title"))
-        is_order = "receipt" in found and found["receipt"].position == at
-        if is_named or is_order or not values or not (is_name or match.field.name == "style"):
+    names = [c.matched(m) for c in table.others if (m := any_match(c.header, "Products"))]
+    for column in sorted(names, key=lambda each: each.field.name != "style"):
+        header, values = column.header.casefold(), column.sample
+        is_name = column.field.name == "description" and header.endswith(("name", "title"))
+        is_order = "receipt" in found and found["receipt"].position == column.position
+        if is_named or is_order or not values or not (is_name or column.field.name == "style"):
             continue
-        if header.endswith("title") or not (in_sales or len(set(values)) == len(values)):
-            yield _Id.TITLE, source
+        if header.endswith("title") or not (table.is_sales or len(set(values)) == len(values)):
+            yield _Id.TITLE, column
         else:
-            is_whole_list = not in_sales and len(values) == len(heading.body[:200])
-            yield (_Id.UNIQUE_NAME if is_whole_list else _Id.NAME), source
+            is_whole_list = not table.is_sales and len(values) == min(len(table), 200)
+            yield (_Id.UNIQUE_NAME if is_whole_list else _Id.NAME), column
 
 
-def _prefer_her_buy(heading: Heading, schema: Schema) -> None:
+def _prefer_her_buy(schema: Schema) -> None:
     """Beside last year's units, this year's buy is the better forecast."""
     units, buy = schema.columns.get("units"), schema.columns.get("planned_order")
-    if not units or not buy or heading.staleness(buy.match.qualifier) > 0:
-        return
-    if heading.staleness(units.match.qualifier) > 0:
-        schema.columns["units"] = heading.taken_as("units", buy)
+    if units and buy and staleness(buy.match.qualifier) <= 0 < staleness(units.match.qualifier):
+        schema.columns["units"] = buy.taken_as(units.field)
         schema.rivals["units"] = [units]
 
 
-def _other_units(heading: Heading, found: dict[str, Source]) -> Source | None:
+def _other_units(table: Table, found: Columns) -> Column | None:
     """The units under another role, or else a column headed Total that is the sum of sizes."""
-    if source := found.pop("base_units", None) or found.get("running_units"):
-        return heading.taken_as("units", source)
-    words = {at: text.split()[-1] for at, text in heading.free(found.values()).items()}
-    sizes = [at for at, word in words.items() if is_size(word)]
-    if heading.table != "Products" or len(sizes) < 2:
-        return None
-    parts = sum(numbers_in(text for at in sizes for text in heading.sample(at)))
-    for at, word in words.items():
-        if is_whole(word) and sum(numbers_in(heading.sample(at))) == parts:
-            return Source(at, Match(heading.names.fields["units"], Rank.LOOSE, heading.texts[at]))
+    if column := found.pop("base_units", None) or found.get("running_units"):
+        return column
+    free = table.having(found).others if table.name == "Products" else []
+    sizes = [column for column in free if is_size(column.header.split()[-1])]
+    parts = sum(numbers_in(text for column in sizes for text in column.sample))
+    for column in free if len(sizes) > 1 else ():
+        if is_whole(column.header.split()[-1]) and sum(numbers_in(column.sample)) == parts:
+            return replace(column, match=column.match._replace(rank=Rank.LOOSE))
     return None

@@ -3,18 +3,18 @@
 import numpy as np
 
 from xl_emh.model.line import Flags, Index
-from xl_emh.tables.findings import Findings
-from xl_emh.tables.layout.table import Column, Table
+from xl_emh.tables.column import Column
+from xl_emh.tables.table import Table
 
 _DITTO = frozenset({'"', "''", "“", "”", "″", "〃", '-"-', "ditto"})
 
 
-def filled_down(table: Table, name: str, keep: Flags, headings: Flags, findings: Findings) -> Table:
+def filled_down(table: Table, name: str, keep: Flags, headings: Flags) -> Table:
     """Fills a column that names each group once, at its top, as a pivot table does.
 
     A blank in a column that is otherwise written out in full is an omission, and stays.
     """
-    column, rows = table.columns[name], np.arange(len(table))
+    column, rows = table[name], np.arange(len(table))
     ditto = keep & column.where(lambda text: text.casefold() in _DITTO)
     blank = keep & ~column.filled()
     if not (ditto | blank).any():
@@ -27,9 +27,7 @@ def filled_down(table: Table, name: str, keep: Flags, headings: Flags, findings:
     taken = (ditto | (blank & is_outline)) & (above >= 0)
     if not taken.any():
         return table
-    findings.about(table.title).note(
-        f'"{column.match.text}" was taken from above in {table.row_list(taken)}.'
-    )
+    table.say.note(f'"{column.header}" was taken from above in {table.row_list(taken)}.')
     return table.having({name: column.take(np.where(taken, above, rows))})
 
 
@@ -42,32 +40,26 @@ def filled_within(column: Column, own: Index, source: Index) -> Column:
     return column.take(np.where(filled | (first[own] < 0), np.arange(len(own)), first[own]))
 
 
-def with_families(table: Table, findings: Findings) -> Table:
+def with_families(table: Table) -> Table:
     """A shop's export names a product's group once for all its variants: on the first of them, or
     on a row for their parent."""
     parents = np.zeros(len(table), bool)
-    if handle := table.columns.get("handle"):
+    if handle := table.get("handle"):
         own = source = np.where(handle.filled(), handle.codes, -1)
-    elif parent := table.columns.get("parent"):
-        ids = [at for at, header in table.unread().items() if header.casefold() == "id"]
-        entry = {
-            f"id:{text}": at for id_ in ids for at, text in enumerate(table.column_at(id_).texts())
-        }
-        entry |= {text: at for at, text in enumerate(table.columns["product"].texts()) if text}
+    elif parent := table.get("parent"):
+        ids = [column for column in table.others if column.header.casefold() == "id"]
+        entry = {f"id:{text}": at for column in ids for at, text in enumerate(column.texts())}
+        entry |= {text: at for at, text in enumerate(table["product"].texts()) if text}
         own = np.array([entry.get(text, -1) for text in parent.texts()], np.intp)
         source = np.arange(len(table))
         parents[own[own >= 0]] = True
         parents &= own != source
-        sold = [
-            table.columns[name].rough() != 0 for name in ("price", "units") if name in table.columns
-        ]
-        parents &= ~np.all(sold, axis=0)
+        parents &= ~np.all([each.rough() != 0 for each in table.among("price", "units")], axis=0)
     else:
         return table
     shared = {"nest", "description"} & table.columns.keys()
-    table = table.having({name: filled_within(table.columns[name], own, source) for name in shared})
-    say = findings.about(table.title)
-    say.note("a variant with no group or description took its product's.")
+    table = table.having({name: filled_within(table[name], own, source) for name in shared})
+    table.say.note("a variant with no group or description took its product's.")
     if parents.any():
-        say.note(f"skipped {table.row_list(parents)} as the parent of variants.")
+        table.say.note(f"skipped {table.row_list(parents)} as the parent of variants.")
     return table.without("handle", "parent").take(np.flatnonzero(~parents))

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.tables.findings import Findings
+from xl_emh.tables.column import Column
 from xl_emh.tables.layout.across import SPREAD
-from xl_emh.tables.layout.names import NAMES
 from xl_emh.tables.layout.rows import says_total
 from xl_emh.tables.layout.subtotals import CLOSE, has_code, indents
-from xl_emh.tables.layout.table import Column, Table
 from xl_emh.tables.schema import capacity
 from xl_emh.tables.statement import spoken
+from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.fitting import fits
 from xl_emh.wording import listed
@@ -20,11 +19,11 @@ from xl_emh.wording import listed
 _DEEPEST = 3
 
 
-def with_levels(table: Table, findings: Findings) -> Table:
+def with_levels(table: Table) -> Table:
     """Gives each level of a compact pivot table a column, and drops the rows that head them."""
-    labels, is_pivot = table.columns["product"], "row_labels" in table.columns
+    labels, is_pivot = table["product"], "row_labels" in table
     table = table.without("row_labels")
-    if not (is_pivot or (table.name == "Products" and "nest" not in table.columns)):
+    if not (is_pivot or (table.name == "Products" and "nest" not in table)):
         return table
     rows = np.flatnonzero(labels.filled() & ~labels.where(says_total))
     depth = _depths(table, rows, is_pivot)
@@ -47,10 +46,10 @@ def with_levels(table: Table, findings: Findings) -> Table:
         if name:
             codes = labels.codes.copy() if name == "product" else np.full(len(table), blank)
             codes[rows] = np.where(source < 0, blank, labels.codes[source])
-            match = labels.match._replace(field=NAMES[table.name].fields[name])
+            match = labels.match._replace(field=table.names.fields[name])
             columns[name] = Column(match, labels.position, [*labels.tidy, ""], codes)
-    findings.about(table.title).note(
-        f'"{labels.match.text}" was read as {listed(map(spoken, columns))}, one within another, '
+    table.say.note(
+        f'"{labels.header}" was read as {listed(map(spoken, columns))}, one within another, '
         f"and the headings in {table.row_list(rows[heads])} were not counted."
     )
     return table.having(columns).take(np.setdiff1d(np.arange(len(table)), rows[heads]))
@@ -69,18 +68,17 @@ def _depths(table: Table, rows: Index, is_pivot: bool) -> Index:
 
     Under a header of her own, only the sums prove it.
     """
-    _, depth = np.unique(indents(table.columns["product"])[rows], return_inverse=True)
+    _, depth = np.unique(indents(table["product"])[rows], return_inverse=True)
     if is_pivot and 0 < depth.max(initial=0) <= _DEEPEST and depth[0] == 0:
         return depth
-    numbers = [each for each in table.columns.values() if each.match.field.numeric]
-    bare: Flags = ~np.any([each.filled()[rows] for each in numbers] or [rows < 0], axis=0)
+    bare: Flags = ~np.any([each.filled()[rows] for each in table.numeric] or [rows < 0], axis=0)
     if is_pivot and len(rows) and bare[0] and not bare[-1]:
         depth = np.zeros(len(rows), np.intp)
         for at in np.flatnonzero(bare)[::-1]:
             depth[at] = depth[at + 1] - 1
         return depth - depth.min()
-    for deepest in range(_DEEPEST, 0, -1) if "units" in table.columns else ():
-        if (found := _by_sums(table.columns["units"].rough()[rows], deepest)) is not None:
+    for deepest in range(_DEEPEST, 0, -1) if "units" in table else ():
+        if (found := _by_sums(table["units"].rough()[rows], deepest)) is not None:
             return found
     return np.zeros(len(rows), np.intp)
 
@@ -108,25 +106,29 @@ def _by_sums(units: Array, deepest: int) -> Index | None:
 
 def _level_names(table: Table, levels: list[list[str]]) -> list[str]:
     """From the innermost level: the product, then its nest. Dates are the period, wherever."""
-    names, fields = [""] * len(levels), NAMES[table.name].fields
-    if "period" in fields and not {"period", "across"} & table.columns.keys():
+    names, fields = [""] * len(levels), table.names.fields
+    if "period" in fields and not table.among("period", "across"):
         dated = [at for at, texts in enumerate(levels) if fits(fields["period"], texts[:200])]
         for at in dated:
             names[at] = "period" if at == dated[-1] else "-"
     spare = [at for at, name in enumerate(names) if not name][::-1]
     for at, name in zip(spare, ("product", "nest"), strict=False):
-        names[at] = name if name == "product" or name not in table.columns else ""
+        names[at] = name if name == "product" or name not in table else ""
     return [name.strip("-") for name in names]
 
 
-def unpivoted(table: Table, findings: Findings) -> Table:
+def unpivoted(table: Table) -> Table:
     """A row for each filled cell under the header of a period or a size."""
-    if "across" not in table.columns:
+    if "across" not in table:
         return table
-    match = table.columns["across"].match
+    match = table["across"].match
     key = match.field.name
     match = match._replace(text=key, scale=1.0)
-    spread = {name: column for name, column in table.columns.items() if column.parts}
+    spread = {
+        name: column
+        for name, column in table.columns.items()
+        if column.parts and column.parts[0].match.qualifier
+    }
     lead = spread.get(SPREAD[table.name][1]) or next(iter(spread.values()))
     labels = [part.match.qualifier for part in lead.parts]
     capacity.HISTORY.check(table.title, len(table) * len(labels))
@@ -140,17 +142,18 @@ def unpivoted(table: Table, findings: Findings) -> Table:
     for name, column in spread.items():
         parts = {part.match.qualifier: part for part in column.parts}
         if len(parts) < len(column.parts):
-            findings.stop(
-                f"{table.title}: two columns give the {spoken(name)} of one {key}. "
+            table.say.stop(
+                f"two columns give the {spoken(name)} of one {key}. "
                 "Add the year to each header, or delete one."
             )
         blank = Column.of(column.match, column.position, [None] * len(table))
         columns[name] = _stacked([parts.get(label, blank) for label in labels], at, entry)
-    findings.note(
-        f"{table.title}: the {len(labels)} columns from {labels[0]} to {labels[-1]} were read as "
+    table.say.note(
+        f"the {len(labels)} columns from {labels[0]} to {labels[-1]} were read as "
         f"the {listed(map(spoken, spread))} of each {key}."
     )
-    return table.without("across", *spread).take(entry).having(columns)
+    down = {name: each for name, each in table.columns.items() if name not in {"across", *spread}}
+    return replace(table, columns=down).take(entry).having(columns)
 
 
 def _stacked(parts: list[Column], at: Index, entry: Index) -> Column:
@@ -158,7 +161,7 @@ def _stacked(parts: list[Column], at: Index, entry: Index) -> Column:
     starts = np.cumsum([0, *(len(part.raw) for part in parts)])
     codes = starts[at] + np.array([part.codes for part in parts])[at, entry]
     raw = [cell for part in parts for cell in part.raw]
-    match = parts[0].match._replace(text=spoken(parts[0].match.field.name))
+    match = parts[0].match._replace(text=spoken(parts[0].field.name))
     positions = np.array([part.position for part in parts], np.intp)[at]
     whole = Column(match, parts[0].position, raw, codes, positions=positions)
     return whole.take(np.arange(len(codes)))

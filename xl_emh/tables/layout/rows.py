@@ -6,14 +6,14 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xl_emh.model.line import Flags
-from xl_emh.tables.findings import Findings
 from xl_emh.tables.layout.header_rows import names_seen
 from xl_emh.tables.layout.names import SALES, any_match, scale_of
 from xl_emh.tables.layout.outline import filled_down
 from xl_emh.tables.layout.subtotals import subtotals, sums_of_groups
-from xl_emh.tables.layout.table import Table, row_text
+from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.numerals import numeral
 
@@ -38,45 +38,44 @@ _IDS = ("product", "nest", "store", "period")
 _GROUPS = {"Products": ("nest",)} | dict.fromkeys(SALES, (*_IDS, "year", "month", "week"))
 
 
-def own_rows(table: Table, findings: Findings) -> Table:
+def own_rows(table: Table) -> Table:
     """The table without its totals, headings and notes, and with its groups filled down."""
-    judge = _Judge(table, findings)
-    kinds: dict[str, list[int]] = {}
+    judge = _Judge(table)
+    kinds = np.full(len(table), "", object)
     for entry in np.flatnonzero(judge.doubtful()).tolist():
-        if kind := judge.kind(entry):
-            kinds.setdefault(kind, []).append(entry)
-    keep = np.ones(len(table), bool)
-    keep[[entry for entries in kinds.values() for entry in entries]] = False
-    if (sums := subtotals(table, keep, judge.called_total)).any():
-        kinds["a total"] = sorted([*kinds.get("a total", []), *np.flatnonzero(sums).tolist()])
-        keep &= ~sums
-    say = findings.about(table.title)
-    for kind, entries in kinds.items():
-        if kind != "spare":
-            shown = f'"{row_text(table.grid.rows[table.rows[entries[0]]])}"'
-            shown = shown if len(entries) == 1 else f"the first is {shown}"
-            say.note(f"skipped {table.row_list(entries)} as {kind} ({shown}).")
-    headings = sums.copy()
-    headings[kinds.get("a heading", [])] = True
+        kinds[entry] = judge.kind(entry)
+    sums = subtotals(table, kinds == "", judge.called_total)
+    kinds[sums] = "a total"
+    note_skipped(table, kinds)
+    keep, headings = kinds == "", sums | (kinds == "a heading")
     # A till's line with no product is a fee or a gift card, and none of the line above.
     for name in _GROUPS.get(table.name, ()):
-        if name in table.columns and not (table.stamps and name in ("product", "nest")):
-            table = filled_down(table, name, keep, headings, findings)
-    table = table.take(np.flatnonzero(keep)) if kinds else table
-    say.warn(*sums_of_groups(table))
+        if name in table and not (table.stamps and name in ("product", "nest")):
+            table = filled_down(table, name, keep, headings)
+    table = table if keep.all() else table.take(np.flatnonzero(keep))
+    table.say.warn(*sums_of_groups(table))
     if table.grid.separator:
-        _check_lengths(table, findings)
+        _check_lengths(table)
     return table
+
+
+def note_skipped(table: Table, kinds: NDArray[Any]) -> None:
+    """`kinds` says why each row is skipped, or is "" where it is kept."""
+    for kind in dict.fromkeys(kinds[(kinds != "") & (kinds != "spare")]):
+        rows = kinds == kind
+        first = cells.row_text(table.grid.rows[table.rows[rows.argmax()]])
+        shown = f'{"the first is " * int(rows.sum() > 1)}"{first}"'
+        table.say.note(f"skipped {table.row_list(rows)} as {kind} ({shown}).")
 
 
 class _Judge:
     """Decides on the few rows that do not look like the rest."""
 
-    def __init__(self, table: Table, findings: Findings) -> None:
-        self.table, self.findings = table, findings
-        self.key = table.columns[table.key]
-        self.ids = {name: table.columns[name] for name in _IDS if name in table.columns}
-        self.numeric = [each for each in table.columns.values() if each.match.field.numeric]
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.key = table[table.key]
+        self.ids = {name: table[name] for name in _IDS if name in table}
+        self.numeric = table.numeric
         self.has_number = np.zeros(len(table), bool)
         for column in self.numeric:
             self.has_number |= column.where(_holds_number)
@@ -86,7 +85,7 @@ class _Judge:
         self.called_total = self.key.where(_total_of)
 
     def doubtful(self) -> Flags:
-        header = self.key.match.text
+        header = self.key.header
         doubtful = self.key.where(lambda text: text in ("", header) or text[-1] == ":")
         has_zero = np.any([each.where(numeral) for each in self.numeric], axis=0)
         doubtful |= ~self.has_number & (~has_zero | self.key.where(_is_nothing))
@@ -97,8 +96,8 @@ class _Judge:
             )
         return doubtful
 
-    def kind(self, entry: int) -> str | None:
-        """Why the row is skipped, or None to keep it."""
+    def kind(self, entry: int) -> str:
+        """Why the row is skipped, or "" to keep it."""
         row = self.table.grid.rows[self.table.rows[entry]]
         texts = [text for cell in row if (text := cells.text(cell))]
         key = self.key.text(entry)
@@ -113,7 +112,7 @@ class _Judge:
         if not key and self.table.name == "Products" and self._is_prefilled(entry, texts):
             return "a spare row"
         if self.has_number[entry] and row != self.table.grid.rows[self.table.header]:
-            return "a note" if key.endswith(":") and len(texts) <= 2 else None
+            return "a note" if key.endswith(":") and len(texts) <= 2 else ""
         if len(names_seen(row, self.table.name)) >= min(len(self.table.columns), 3):
             self._check_same_order(entry, row)
             return "a repeated header"
@@ -121,7 +120,7 @@ class _Judge:
             return self._without_key(entry, texts)
         if len(texts) == 1 and self.table.name == "Products" and key.casefold() in self._groups:
             return "a heading"
-        return "a note" if self._is_note(entry, key, texts) else None
+        return "a note" if self._is_note(entry, key, texts) else ""
 
     def _check_same_order(self, entry: int, row: Sequence[Any]) -> None:
         """A second list may have been pasted under the first, with its columns in another order."""
@@ -130,28 +129,26 @@ class _Judge:
             [match and match.field.name for cell in each for match in [any_match(cell, table.name)]]
             for each in (table.grid.rows[table.header], row)
         )
-        if any(
-            a and b and a != b and b in table.columns for a, b in zip(first, second, strict=False)
-        ):
-            self.findings.fault(
-                f"{table.title}: {table.row_list([entry])} is a second header, in another order. "
+        if any(a and b and a != b and b in table for a, b in zip(first, second, strict=False)):
+            table.say.fault(
+                f"{table.row_list([entry])} is a second header, in another order. "
                 "Put the columns below it in the order of the first."
             )
 
     def _is_prefilled(self, entry: int, texts: list[str]) -> bool:
         """Whether a row under the last product holds only optional numbers, copied down."""
-        optional = [each.text(entry) for each in self.numeric if not each.match.field.needed]
+        optional = [each.text(entry) for each in self.numeric if not each.field.needed]
         told = [text for text in texts if not _is_nothing(text)]
         return entry > self.last_key and all(text in optional and numeral(text) for text in told)
 
     def _without_key(self, entry: int, texts: list[str]) -> str:
         for column in self.numeric:
-            if scale_of(column.text(entry)):
-                name = column.match.field.name
-                self.findings.fault(
-                    f'{self.table.at(name, entry)} is "{column.text(entry)}", a scale. '
-                    f'Put it in the header, as in "{column.match.text} ({column.text(entry)})", '
-                    "and delete this row."
+            if scale_of(scale := column.text(entry)):
+                self.table.refuse(
+                    column.field.name,
+                    [entry],
+                    f'is "{scale}", a scale. Put it in the header, as in '
+                    f'"{column.header} ({scale})", and delete this row.',
                 )
         if len(texts) == 1 and any(column.text(entry) for column in self.ids.values()):
             return "a heading"
@@ -164,8 +161,8 @@ class _Judge:
             return False
         if len(texts) == 1 and _NOTE.fullmatch(key[:300]):
             return self.last_number >= 0
-        told = [self.table.columns.get(name) for name in ("nest", "like", "carry")]
-        if not key.endswith(":") and any(column.text(entry) for column in told if column):
+        told = self.table.among("nest", "like", "carry")
+        if not key.endswith(":") and any(column.text(entry) for column in told):
             return False
         if not 0 <= self.last_number < entry:
             return False
@@ -181,7 +178,7 @@ class _Judge:
         if labels.get("store", "").casefold() == "all stores" and len(self.ids["store"].tidy) > 1:
             return True
         if not key:
-            in_outline = self.table.name in SALES and any(labels.values())
+            in_outline = self.table.is_sales and any(labels.values())
             return any(map(_total_of, labels.values() if in_outline else texts))
         for label in labels.values():
             found = _total_of(label)
@@ -191,15 +188,15 @@ class _Judge:
         found = _total_of(key)
         if found is None:
             return False
-        priced = [self.table.columns.get(name) for name in ("price", "alpha", "cost")]
-        unpriced = any(priced) and not any(column.text(entry) for column in priced if column)
+        priced = self.table.among("price", "alpha", "cost")
+        unpriced = bool(priced) and not any(column.text(entry) for column in priced)
         ungrouped = labels.get("nest") == "" and not (found["after"] or found["before"])
         return unpriced or ungrouped
 
     @cached_property
     def _groups(self) -> set[str]:
-        names = {"nest", "style", "store", "period"} & self.table.columns.keys()
-        return {text.casefold() for name in names for text in self.table.columns[name].tidy} - {""}
+        columns = self.table.among("nest", "style", "store", "period")
+        return {text.casefold() for column in columns for text in column.tidy} - {""}
 
 
 @lru_cache(maxsize=4096)
@@ -231,16 +228,16 @@ def _is_nothing(text: str) -> bool:
     return text in cells.DASHES or (numeral(text) is not None and not _holds_number(text))
 
 
-def _check_lengths(table: Table, findings: Findings) -> None:
+def _check_lengths(table: Table) -> None:
     """In a text file, a row that outruns its header has had a value split in two."""
     rows, separator = table.grid.rows, table.grid.separator
     width = len(rows[table.header])
     lengths = np.fromiter(map(len, map(rows.__getitem__, table.rows.tolist())), np.intp)
     longer = np.flatnonzero(lengths > width).tolist()
-    named = max(at for at, cell in enumerate(rows[table.header]) if cells.text(cell)) + 1
+    named = max(at for at, text in enumerate(table.headers) if text) + 1
     if (lengths == width).sum() < len(longer):
         # Most rows end with a spare separator.
-        longer = [entry for entry in longer if row_text(rows[table.rows[entry]][named:])]
+        longer = [entry for entry in longer if cells.row_text(rows[table.rows[entry]][named:])]
 
     def sentence(entry: int) -> str:
         return (
@@ -249,4 +246,4 @@ def _check_lengths(table: Table, findings: Findings) -> None:
             "or give every column a header."
         )
 
-    findings.fault_each(longer, sentence)
+    table.say.fault_each(longer, sentence)

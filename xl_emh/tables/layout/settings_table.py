@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.names import NAMES
-from xl_emh.tables.layout.table import row_text
 from xl_emh.tables.values import cells
+from xl_emh.tables.values.cells import is_list, row_text
 from xl_emh.tables.values.numerals import numeral
 
 _NAMES = NAMES["Settings"]
@@ -20,10 +20,6 @@ class Entry(NamedTuple):
     name: Any
     value: Any
     cell: str = ""
-
-
-def is_list(cell: Any) -> bool:
-    return isinstance(cell, list | tuple | set | frozenset | range) or getattr(cell, "ndim", 0) == 1
 
 
 def entries_in(grid: Grid, findings: Findings) -> Iterator[Entry]:

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.tables.layout.names import SALES
-from xl_emh.tables.layout.table import Column, Table
+from xl_emh.tables.column import Column
+from xl_emh.tables.table import Table
 
 CLOSE = 0.006
 _AROUND_A_GROUP = re.compile(r"(?i)^(?:all|(?:sub)?total)\W+|\W+(?:all|\(\d+[^)]*\))$|\W+$")
@@ -28,14 +28,13 @@ def has_code(column: Column) -> Flags:
 
 def subtotals(table: Table, keep: Flags, called_total: Flags) -> Flags:
     """The kept rows that stand out and are the sum of their neighbours."""
-    numbers = [each for each in table.columns.values() if each.match.field.numeric]
-    if not numbers or not keep.any() or table.stamps:
+    if not table.numeric or not keep.any() or table.stamps:
         return np.zeros(len(table), bool)
-    units, key = table.columns.get("units", numbers[0]).rough(), table.columns[table.key]
+    units, key = (table.get("units") or table.numeric[0]).rough(), table[table.key]
     indent = indents(key)
     named = keep & (np.append(indent[1:] > indent[:-1], False) | _named_as_group(table))
     blank = keep & _unfilled(table, keep)
-    sure = named | called_total | (~key.filled() & (table.name not in SALES))
+    sure = named | called_total | (~key.filled() & (not table.is_sales))
     suspect = (named | blank | called_total & keep) & (units != 0)
     size, end = _rows_summed(units, suspect, keep & ~suspect)
     for head in np.flatnonzero((size > 0) & ~blank & ~called_total).tolist():
@@ -58,8 +57,8 @@ def sums_of_groups(table: Table) -> Iterator[str]:
     """A doubt, where the first or the last row of every group is the sum of the rest."""
     if table.name != "Products" or not {"nest", "units"} <= table.columns.keys() or not len(table):
         return
-    units = table.columns["units"].rough()
-    starts = np.flatnonzero(np.diff(table.columns["nest"].codes, prepend=-1))
+    units = table["units"].rough()
+    starts = np.flatnonzero(np.diff(table["nest"].codes, prepend=-1))
     ends = np.append(starts[1:], len(table)) - 1
     for rows in (starts, ends):
         halves = (abs(np.add.reduceat(units, starts) - 2 * units[rows]) < CLOSE) & (units[rows] > 0)
@@ -72,12 +71,12 @@ def sums_of_groups(table: Table) -> Iterator[str]:
 
 def _named_as_group(table: Table) -> Flags:
     """Rows named for what a neighbour belongs to."""
-    if table.name not in SALES:
+    if not table.is_sales:
         rows = range(len(table))
         near = ([other for other in (at + 1, at - 1) if other in rows] for at in rows)
         heads = (any(_heads(table, at, other) for other in each) for at, each in enumerate(near))
         return np.fromiter(heads, bool, len(table))
-    key, nest = table.columns[table.key], table.columns.get("nest")
+    key, nest = table[table.key], table.get("nest")
     if nest is None:
         return np.zeros(len(table), bool)
     number = {text.casefold(): at for at, text in enumerate(nest.tidy)}
@@ -87,13 +86,13 @@ def _named_as_group(table: Table) -> Flags:
 
 def _heads(table: Table, head: int, row: int) -> bool:
     """Whether one row's id is the start of another's, or is its group, style or the like."""
-    name, other = (table.columns[table.key].text(at) for at in (head, row))
+    name, other = (table[table.key].text(at) for at in (head, row))
     if not name or name == other:
         return False
     if other.startswith(name) and not other[len(name)].isalnum():
         return True
     words = {c.strip().casefold() for c in table.grid.rows[table.rows[row]] if isinstance(c, str)}
-    nest = table.columns.get("nest")
+    nest = table.get("nest")
     if nest and not nest.text(row):  # an outline names it once
         words.add(nest.text(head).casefold())
     return _bare(name) in words - {other.casefold(), ""}
@@ -105,9 +104,9 @@ def _bare(text: str) -> str:
 
 def _unfilled(table: Table, keep: Flags) -> Flags:
     """Rows with a blank where most rows have an id or a price."""
-    names = ("product", "nest", "store", "period") + (() if table.name in SALES else ("price",))
+    names = ("product", "nest", "store", "period") + (() if table.is_sales else ("price",))
     unfilled = np.zeros(len(table), bool)
-    for filled in (table.columns[name].filled() for name in names if name in table.columns):
+    for filled in (column.filled() for column in table.among(*names)):
         if 2 * filled[keep].sum() >= keep.sum():
             unfilled |= ~filled
     return unfilled

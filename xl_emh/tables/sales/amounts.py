@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from xl_emh.model.line import Array, Flags
+from xl_emh.tables.column import Column, numbered
 from xl_emh.tables.exports import words
 from xl_emh.tables.exports.words import plain
-from xl_emh.tables.layout.table import Column, numbered
 from xl_emh.tables.sales.ledger import Ledger, firsts, most_by
 from xl_emh.tables.sales.reading import Reading
 from xl_emh.tables.statement import how_to_tell
@@ -26,27 +26,27 @@ _DISCOUNTS = ("discount_share", "discount_amount", "discount_each")
 def at_price_paid(ledger: Ledger, reading: Reading) -> Ledger:
     """Discounts come off the price: as the takings show them, or else as their column says."""
     table = reading.table
-    if "price" not in table.columns:
+    if "price" not in table:
         return ledger
-    own = [table.columns[name] for name in _DISCOUNTS if name in table.columns]
-    hinted = [each for each in table.others if words.DISCOUNT.given_by(each.match.text)]
+    own = table.among(*_DISCOUNTS)
+    hinted = [each for each in table.others if words.DISCOUNT.given_by(each.header)]
     column = next((each for each in own + hinted if not np.isin(each.rough(), (0, 1)).all()), None)
     marked = None
     if column:
-        reading.roles[column.match.text] = "discount"
+        reading.roles[column.header] = "discount"
         marked = reading.numbers(column) != 0
     for evidence, paid in _prices_paid(ledger, reading):
         if (share := _shortfall(ledger, paid, marked)) is not None:
-            reading.roles[evidence.match.text] = "what was paid"
+            reading.roles[evidence.header] = "what was paid"
             return replace(ledger, price=np.round(ledger.price * (1 - share), 9), discount=share)
     if column is None:
         return ledger
-    is_net = _is_net(ledger, table.columns["price"], column.rough() != 0)
+    is_net = _is_net(ledger, table["price"], column.rough() != 0)
     share = _share_off(ledger, reading, column, is_net)
     if is_net:
         return replace(ledger, discount=share)
     if not ((share >= 0) & (share <= 1 + _ROUNDING))[np.isfinite(ledger.price)].all():
-        header = column.match.text
+        header = column.header
         reading.say.stop(
             f'"{header}" comes off the price, but we cannot tell how. If it is a percentage, '
             f"{how_to_tell('discount_share', header)}. If it is money, put discount amount (off "
@@ -59,11 +59,11 @@ def at_price_paid(ledger: Ledger, reading: Reading) -> Ledger:
 def _prices_paid(ledger: Ledger, reading: Reading) -> Iterator[tuple[Column, Array]]:
     """The columns that could say what was paid, each as an amount for one unit."""
     table, sold = reading.table, ledger.units > 0
-    takings = table.columns.get("takings")
-    if takings and not table.columns["price"].match.derived and takings.where(numeral)[sold].all():
+    takings = table.get("takings")
+    if takings and not table["price"].match.derived and takings.where(numeral)[sold].all():
         yield takings, takings.rough() / np.where(sold, ledger.units, np.nan)
     for column in table.others:
-        if words.OTHER_PRICE.given_by(column.match.text) and (paid := column.rough()).any():
+        if words.OTHER_PRICE.given_by(column.header) and (paid := column.rough()).any():
             yield column, np.where(paid > 0, paid, ledger.price)
 
 
@@ -101,13 +101,13 @@ def _is_net(ledger: Ledger, price: Column, marked: Flags) -> bool:
     usual = most_by(ledger.product, np.where(marked, np.nan, ledger.price))
     if (telling := marked & np.isfinite(usual)).any():
         return bool((~is_listed & (ledger.price < usual))[telling].mean() > 0.5)
-    header = price.match.text
+    header = price.header
     return words.NET.given_by(header) or (price.match.derived and not words.GROSS.given_by(header))
 
 
 def _share_off(ledger: Ledger, reading: Reading, column: Column, is_net: bool) -> Array:
     """The share that a column of discounts takes off each price. NaN if it does not say how."""
-    role, header, off = column.match.field.name, column.match.text, abs(column.rough())
+    role, header, off = column.field.name, column.header, abs(column.rough())
     typed = [each for each in map(numeral, column.tidy) if each]
     is_money = words.MONEY.given_by(header) or any(each.currency for each in typed)
     is_share = words.PERCENT.given_by(header) or any(each.percent for each in typed)
@@ -116,7 +116,7 @@ def _share_off(ledger: Ledger, reading: Reading, column: Column, is_net: bool) -
     if role == "ignore" and not is_money:
         return np.full(len(off), np.nan)
     value = np.nan_to_num(ledger.price) * (1 if role == "discount_each" else abs(ledger.units))
-    if receipt := reading.table.columns.get("receipt"):
+    if receipt := reading.table.get("receipt"):
         is_first = firsts(receipt.codes) == np.arange(len(off))
         if not is_first.all() and not column.filled()[~is_first].any():  # it is the order's
             off = np.bincount(receipt.codes, off).astype(float)[receipt.codes]
@@ -129,18 +129,18 @@ def in_single_units(ledger: Ledger, reading: Reading) -> Ledger:
     """A line may count boxes where the next counts what is in them."""
     table = reading.table
     measure = reading.column("measure", words.MEASURE, _is_measure)
-    base, conversion = table.columns.get("base_units"), table.columns.get("conversion")
+    base, conversion = table.get("base_units"), table.get("conversion")
     if conversion:
         factor = reading.numbers(conversion)
     elif base:
-        counted = abs(table.columns["units"].rough())
+        counted = abs(table["units"].rough())
         factor = abs(reading.numbers(base)) / np.where(counted > 0, counted, np.inf)
     elif measure:
         factor = _units_in_each(reading, measure)
     else:
         return ledger
     if measure:
-        reading.roles[measure.match.text] = "unit of measure"
+        reading.roles[measure.header] = "unit of measure"
     factor = np.where(factor > 1e-6, factor, 1.0)
     counts = {name: getattr(ledger, name) * factor for name in ("units", "sold", "returns")}
     return replace(ledger, price=ledger.price / factor, cost=ledger.cost / factor, **counts)
@@ -161,10 +161,10 @@ def _units_in_each(reading: Reading, measure: Column) -> Array:
         size += [words.MEASURES[plain(text)]] if plain(text) in words.MEASURES else []
         size += numbers_in(re.findall(r"\d+", text)) if text else [1.0]
     factor = measure.each(lambda text: (*sizes[text], np.nan)[0])
-    pack = next((each for each in table.others if words.PACK_SIZE.given_by(each.match.text)), None)
+    pack = next((each for each in table.others if words.PACK_SIZE.given_by(each.header)), None)
     unknown = [text for text, size in sizes.items() if not size]
     if pack and len(unknown) == 1 and (pack.rough()[np.isnan(factor)] > 0).all():
-        reading.roles[pack.match.text] = "units in a pack"
+        reading.roles[pack.header] = "units in a pack"
         return np.where(np.isnan(factor), pack.rough(), factor)
     if unknown:
         doubt = "so its rows do not all count single units"
@@ -174,15 +174,15 @@ def _units_in_each(reading: Reading, measure: Column) -> Array:
 
 def in_one_currency(ledger: Ledger, reading: Reading) -> Ledger:
     table = reading.table
-    if (price := table.columns.get("price")) is None:
+    if (price := table.get("price")) is None:
         return ledger
     column = reading.column("currency", words.CURRENCY, re.compile(CURRENCY).fullmatch)
     if column is None or (table.is_attribute(column) and not table.stamps):  # the supplier's
-        shown = table.columns.get("takings", price) if price.match.derived else price
+        shown = table["takings"] if price.match.derived and "takings" in table else price
         signs = [typed.currency if (typed := numeral(text)) else "" for text in shown.tidy]
         column = Column.of(shown.match, shown.position, signs).take(shown.codes)
     else:
-        reading.roles[column.match.text] = "currency"
+        reading.roles[column.header] = "currency"
     told = {_currency(word): meaning for word, meaning in reading.meanings.items()}
     rates = {text: numbers_in([told.get(_currency(plain(text)), "")]) for text in column.tidy}
     unknown = [text for text, rate in rates.items() if text and not any(each > 0 for each in rate)]
@@ -200,11 +200,8 @@ def _currency(text: str) -> str:
 
 def without_running_totals(ledger: Ledger, reading: Reading) -> Ledger:
     """Each period's own units are its total less the one before."""
-    columns = reading.table.columns
-    if (
-        "running_units" not in columns
-        or columns["running_units"].position != columns["units"].position
-    ):
+    table = reading.table
+    if table["running_units"].position != table["units"].position:
         return ledger
     order = ledger.in_time_order
     follows = np.append(False, np.diff(ledger.series[order]) == 0)
@@ -215,6 +212,6 @@ def without_running_totals(ledger: Ledger, reading: Reading) -> Ledger:
         return steps
 
     units, price = own(ledger.units), ledger.price
-    if "price" in columns and columns["price"].match.derived:
+    if table["price"].match.derived:
         price = own(np.nan_to_num(ledger.units * price)) / np.where(units > 0, units, np.nan)
     return replace(ledger, units=units, sold=np.maximum(units, 0), price=price.round(6))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from xl_emh.model.line import Array, Index
-from xl_emh.tables.layout.table import numbered
+from xl_emh.tables.column import numbered
 from xl_emh.tables.sales.ledger import Ledger, most_by
 from xl_emh.tables.sales.reading import Reading
 from xl_emh.wording import named

@@ -7,7 +7,7 @@ import numpy as np
 
 from xl_emh.errors import InputError
 from xl_emh.model.line import Array, Index
-from xl_emh.tables.layout.table import numbered
+from xl_emh.tables.column import numbered
 from xl_emh.tables.sales.ledger import Ledger, added_up, firsts
 from xl_emh.tables.sales.reading import Reading
 from xl_emh.tables.values.dates import YEARLESS, period

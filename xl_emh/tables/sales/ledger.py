@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.tables.layout.table import numbered
+from xl_emh.tables.column import numbered
 from xl_emh.tables.statement import Total
 
 _LABELS = {"period": "periods", "store": "stores", "product": "products", "size": "sizes"}

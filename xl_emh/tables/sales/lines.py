@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from xl_emh.model.line import Flags
+from xl_emh.tables.column import Column, numbered
 from xl_emh.tables.exports import words
 from xl_emh.tables.exports.words import CANCELLED, LINES, MOVED, REFUNDED, RETURN, SALE, plain
-from xl_emh.tables.layout.table import Column, numbered
 from xl_emh.tables.sales.reading import Reading
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.dates import period
@@ -33,17 +33,17 @@ def kinds_of_line(reading: Reading) -> dict[str, Flags]:
 
 def _by_words(reading: Reading) -> Marks:
     table = reading.table
-    if column := table.columns.get("cancelled_at"):
+    if column := table.get("cancelled_at"):
         yield CANCELLED, column.where(_is_set)
-    below = table.columns["units"].rough() < 0
+    below = table["units"].rough() < 0
     for column in reading.worded("status", "line_type"):
-        header = plain(column.match.text)
+        header = plain(column.header)
         flagged = LINES.get(header.removeprefix("is ").removesuffix(" flag"), SALE)
         if flagged != SALE and all(map(_is_answer, column.tidy)) and table.stamps:
             kinds = {text: flagged if _is_set(text) else SALE for text in column.tidy}
         elif not (kinds := _kinds(reading, column)):
             continue
-        reading.roles[column.match.text] = "kind of line"
+        reading.roles[column.header] = "kind of line"
         for kind in dict.fromkeys(kinds.values()):
             rows = column.each(kinds.get) == kind
             if kind == REFUNDED and not (words.STATUS.given_by(header) or kind == flagged):
@@ -59,14 +59,12 @@ def _is_answer(text: str) -> bool:
 
 
 def _is_set(text: str) -> bool:
-    return (
-        bool(text) and text.casefold() not in cells.NO_VALUE and cells.yes_or_no(text) is not False
-    )
+    return not cells.is_blank(text) and cells.yes_or_no(text) is not False
 
 
 def _kinds(reading: Reading, column: Column) -> dict[str, str]:
     """What each word of a column means. Empty if the column does not tell kinds of line apart."""
-    texts = [text for text in column.tidy if text and text.casefold() not in cells.NO_VALUE]
+    texts = [text for text in column.tidy if not cells.is_blank(text)]
     known = {text: LINES[plain(text)] for text in texts if plain(text) in LINES}
     if SALE not in known.values():
         known |= {text: SALE for text in texts if plain(text) == "purchase"}  # the shopper's
@@ -75,7 +73,7 @@ def _kinds(reading: Reading, column: Column) -> dict[str, str]:
     if not told and not _tells_kinds(reading, column, known, len(texts)):
         return {}
     stages = [[text for text in texts if plain(text) in stage] for stage in words.STAGES]
-    if sum(map(bool, stages)) > 1 and not words.STATUS.given_by(column.match.text):
+    if sum(map(bool, stages)) > 1 and not words.STATUS.given_by(column.header):
         known = {text: kind for text, kind in known.items() if not any(text in s for s in stages)}
     kinds = known | told
     if unknown := [text for text in texts if text not in kinds]:
@@ -85,8 +83,8 @@ def _kinds(reading: Reading, column: Column) -> dict[str, str]:
 
 
 def _tells_kinds(reading: Reading, column: Column, known: dict[str, str], count: int) -> bool:
-    table, header = reading.table, column.match.text
-    has_role = column.match.field.name != "ignore"
+    table, header = reading.table, column.header
+    has_role = column.field.name != "ignore"
     is_headed = has_role or words.SURE_KIND.given_by(header)
     if words.NO_KIND.given_by(header) and not has_role:
         return False
@@ -100,7 +98,7 @@ def _tells_kinds(reading: Reading, column: Column, known: dict[str, str], count:
 
 def _by_numbering(reading: Reading) -> Marks:
     """Credit notes and quotations may show only in their numbers, such as CN0042."""
-    receipt, units = reading.table.columns.get("receipt"), reading.table.columns["units"]
+    receipt, units = reading.table.get("receipt"), reading.table["units"]
     if receipt is None or "kind of line" in reading.roles.values():
         return
     starts = [text[:4].casefold().rstrip("0123456789-/ ") for text in receipt.tidy]
@@ -115,23 +113,23 @@ def _by_numbering(reading: Reading) -> Marks:
 
 def _by_figures(reading: Reading) -> Marks:
     table = reading.table
-    units, product = table.columns["units"].rough(), table.columns["product"]
+    units, product = table["units"].rough(), table["product"]
     is_till = bool(table.stamps)
     yield (
         "lines with no product",
-        ~product.filled() & (is_till | ("takings" in table.columns) & (units == 0)),
+        ~product.filled() & (is_till | ("takings" in table) & (units == 0)),
     )
-    money = table.columns.get("price") or table.columns.get("takings")
-    if money is None or not (is_till or "buyer" in table.columns):
+    money = table.get("price") or table.get("takings")
+    if money is None or not (is_till or "buyer" in table):
         return
     yield RETURN, money.rough() < 0
     free = (money.rough() == 0) & (units != 0)
-    if (parent := table.columns.get("parent_line")) and (receipt := table.columns.get("receipt")):
+    if (parent := table.get("parent_line")) and (receipt := table.get("receipt")):
         sale = numbered(receipt.codes, product.codes)
         is_part = parent.filled() & (free | (np.bincount(sale, ~parent.filled())[sale] > 0))
         free &= ~is_part
         yield "parts of another line", is_part
-    buyer = table.columns.get("buyer")
+    buyer = table.get("buyer")
     moved = free & money.filled() & (~buyer.filled() | (units < 0) if buyer else units < 0)
     yield MOVED, moved
     answer = plain(reading.meanings.get("no price", ""))
@@ -139,7 +137,7 @@ def _by_figures(reading: Reading) -> Marks:
         yield _ANSWERS[answer], free
     elif 1 > (free & ~moved).mean() > _MOST_FREE:
         reading.say.stop(
-            f'"{money.match.text}" is 0 in {table.row_list(free)}, which is too many to be gifts. '
+            f'"{money.header}" is 0 in {table.row_list(free)}, which is too many to be gifts. '
             'If those rows repeat or belong to other lines, set Your words to "No price = skip". '
             'If they are sales, set it to "No price = sale".'
         )

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from xl_emh.model.line import Array
+from xl_emh.tables.column import Column
 from xl_emh.tables.exports.words import Hint, plain
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.layout.outline import filled_within
-from xl_emh.tables.layout.table import Column, Table
 from xl_emh.tables.statement import how_to_tell, quoted
-from xl_emh.tables.values.cells import NO_VALUE, unreadable
+from xl_emh.tables.table import Table
+from xl_emh.tables.values.cells import is_blank, unreadable
 from xl_emh.tables.values.numerals import numeral
 from xl_emh.wording import shortened
 
@@ -26,8 +27,11 @@ class Reading:
 
     table: Table
     settings: Mapping[str, Any]
-    say: Findings
     roles: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def say(self) -> Findings:
+        return self.table.say
 
     @cached_property
     def meanings(self) -> dict[str, str]:
@@ -39,14 +43,14 @@ class Reading:
 
     def worded(self, *names: str) -> list[Column]:
         """The columns with those roles, then all others that hold a few words."""
-        own = [self.table.columns[name] for name in names if name in self.table.columns]
+        own = self.table.among(*names)
         others = [each for each in self.table.others if len(each.raw) <= _MOST_WORDS]
         return [of_order(self.table, each) for each in own + others if each.example]
 
     def column(self, name: str, hint: Hint, is_one: Callable[[str], Any]) -> Column | None:
         """The column of words with a role: by its header, or because its every word `is_one`."""
         for column in self.worded(name):
-            is_headed = column.match.field.name == name or hint.given_by(column.match.text)
+            is_headed = column.field.name == name or hint.given_by(column.header)
             if (is_headed or all(map(is_one, filter(None, column.tidy)))) and not numeral(
                 column.example
             ):
@@ -55,13 +59,9 @@ class Reading:
 
     def numbers(self, column: Column) -> Array:
         """A column that changes the sales, where a blank is 0 and anything else a number."""
-        odd = column.where(
-            lambda text: text and text.casefold() not in NO_VALUE and not numeral(text)
-        )
+        odd = column.where(lambda text: not is_blank(text) and not numeral(text))
         table = self.table.having({"its": column})
-        self.say.fault_each(
-            odd, lambda at: f"{table.at('its', at)} {unreadable(column.text(at), 'Type a number.')}"
-        )
+        table.refuse("its", odd, lambda at: unreadable(column.text(at), "Type a number."))
         self.say.raise_faults()
         return column.rough()
 
@@ -69,15 +69,15 @@ class Reading:
         """Stops for words whose meaning would change the result."""
         example = "; ".join(f"{shortened(word, 30)} = {answer}" for word in words[:4])
         self.say.stop(
-            f"{quoted([column.match.text])} says {quoted(words, 4)}, {doubt}. Set Your words to "
+            f"{quoted([column.header])} says {quoted(words, 4)}, {doubt}. Set Your words to "
             f'"{example}", {or_else}. If the column does not matter, '
-            f"{how_to_tell('ignore', column.match.text)}."
+            f"{how_to_tell('ignore', column.header)}."
         )
 
 
 def of_order(table: Table, column: Column) -> Column:
     """An order's date, store or status may stand on its first line alone."""
-    receipt = table.columns.get("receipt")
+    receipt = table.get("receipt")
     if receipt is None or column.filled().all():
         return column
     order = np.where(receipt.filled(), receipt.codes, -1)

@@ -13,13 +13,14 @@ from xl_emh.tables.exports.words import RETURN
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.formats.sources import as_grid
 from xl_emh.tables.layout.names import SALES, header_pairs
-from xl_emh.tables.layout.table import Table
-from xl_emh.tables.sales import amounts, cleaning, days, figures
+from xl_emh.tables.sales import amounts, cleaning, days
+from xl_emh.tables.sales.as_typed import as_typed, with_returns
 from xl_emh.tables.sales.ledger import Ledger, added_up
 from xl_emh.tables.sales.lines import kinds_of_line
 from xl_emh.tables.sales.reading import Reading
 from xl_emh.tables.sales.table import sales_table
 from xl_emh.tables.statement import Total, columns_left, columns_read, reconciled
+from xl_emh.tables.table import Table
 from xl_emh.tables.values.calendar import with_one_period
 from xl_emh.tables.values.derived import with_unit_amounts
 from xl_emh.tables.values.labels import check_ids, check_labels
@@ -41,20 +42,19 @@ class Sales:
         by_size: bool = False,
         is_for_fit: bool = False,
     ) -> None:
-        findings = self.findings = Findings()
         told = header_pairs(settings.get("headers") or "")
         grid = replace(as_grid(source, name), headers=told, alias=name)
-        table = sales_table(grid, name if name in SALES else "History", spared, findings)
+        table = sales_table(grid, name if name in SALES else "History", spared, Findings())
         self.rows = len(table)
         self.changes: dict[str, Total] = {}
-        reading = Reading(table, settings, findings.about(table.title))
+        reading = Reading(table, settings)
         table, is_return = self._sales_only(reading)
-        check_labels(table, "product", findings, needed=True)
-        table = with_one_period(table, findings) if "period" in table.columns else table
-        table = with_unit_amounts(table, findings)
+        check_labels(table, "product", needed=True)
+        table = with_one_period(table) if "period" in table else table
+        table = with_unit_amounts(table)
         reading = self.reading = replace(reading, table=table)
-        self.ledger = figures.as_typed(table, findings, is_for_fit, by_size)
-        self.step("Returns shown above 0", figures.with_returns(self.ledger, reading, is_return))
+        self.ledger = as_typed(table, is_for_fit, by_size)
+        self.step("Returns shown above 0", with_returns(self.ledger, reading, is_return))
         self.step("Discounts", amounts.at_price_paid(self.ledger, reading))
         self.step("Packs as single units", amounts.in_single_units(self.ledger, reading))
         self.step("Other currencies", amounts.in_one_currency(self.ledger, reading))
@@ -85,9 +85,9 @@ class Sales:
         is_till, told = bool(table.stamps), reading.settings.get("repeated_rows")
         daily, repeats = days.is_daily(self.ledger, is_till), Repeats(table, self.ledger)
         if repeats.any and told is None:
-            repeats.check(daily, self.findings)
-        check_ids(table, self.findings, merges=repeats.any and told != "add")
-        self.findings.raise_faults()
+            repeats.check(daily)
+        check_ids(table, merges=repeats.any and told != "add")
+        table.say.raise_faults()
         if repeats.any and told == "skip_copies" and repeats.copy.any():
             reading.say.note(f"skipped {table.row_list(repeats.copy)} as copied twice.")
             self.step("Rows copied twice", self.ledger.take(~repeats.copy))
@@ -100,7 +100,7 @@ class Sales:
         self.step("Running totals", amounts.without_running_totals(self.ledger, reading))
         self.step("Totals of stores", cleaning.without_total_stores(self.ledger, reading))
         reading.say.fault(*checks.running_totals(table, self.ledger))
-        self.findings.raise_faults()
+        table.say.raise_faults()
         if marks_sell_outs:
             self.ledger = cleaning.with_sell_outs(self.ledger)
         are_lines = is_till or repeats.any
@@ -117,26 +117,26 @@ class Sales:
     def statement(self, ledger: Ledger, attributes: Collection[str]) -> tuple[str, ...]:
         table, say = self.reading.table, self.reading.say
         roles = {
-            column.match.text: name.split()[0]
-            for name, column in table.columns.items()
+            column.header: name.split()[0]
+            for name, column in sorted(table.columns.items(), key=lambda each: each[1].position)
             if column.example
         }
-        if period := table.columns.get("period"):
-            roles[period.match.text] = "period"  # and not only its time of day
+        if period := table.get("period"):
+            roles[period.header] = "period"  # and not only its time of day
         read = {header: name for header, name in roles.items() if name not in _ON_TRIAL}
         read |= self.reading.roles
-        headers = [*roles, *(column.match.text for column in table.others if column.example)]
+        headers = [*roles, *(column.header for column in table.others if column.example)]
         left = [header for header in dict.fromkeys(headers) if header not in read]
         periods = f" in {len(ledger.periods):,} periods" * (len(ledger.periods) > 1)
         where = f"{len(ledger.products):,} product{'s' * (len(ledger.products) > 1)}{periods}"
         say.note(reconciled(self.rows, self.changes, ledger.total, where))
         opening = [columns_read(read, table.name), *columns_left(left, attributes)]
-        return (*(say.opening + each for each in opening), *self.findings.statement())
+        return (*(say.opening + each for each in opening), *say.statement())
 
 
 def _taken_off(table: Table, rows: Flags) -> Total:
-    units = table.columns["units"].rough()[rows]
-    if price := table.columns.get("price"):
+    units = table["units"].rough()[rows]
+    if price := table.get("price"):
         return Total(-units.sum(), -float(units @ abs(price.rough()[rows])))
-    takings = table.columns.get("takings")
+    takings = table.get("takings")
     return Total(-units.sum(), -takings.rough()[rows].sum() if takings else 0.0)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from xl_emh.tables.findings import Findings
+from xl_emh.tables.column import Column, numbered
 from xl_emh.tables.layout.headers import calendar_unit
-from xl_emh.tables.layout.table import Column, Table, numbered
 from xl_emh.tables.statement import quoted
+from xl_emh.tables.table import Table
 from xl_emh.tables.values.dates import period, without_time
 from xl_emh.tables.values.fitting import numbers_in
 from xl_emh.tables.values.labels import check_labels
@@ -24,10 +24,10 @@ _YEAR = re.compile(r"(?i)20[1-4]\d|fy ?(?:20)?\d\d")
 def without_times(table: Table) -> Table:
     """Leaves the day in each date, so that a million times of day become a few hundred dates."""
     for name in ("period", "day"):
-        column = table.columns.get(name)
+        column = table.get(name)
         if column and len((days := _days(column)).raw) < len(column.raw):
-            table = table.having({name: days, "time": table.columns.get("time", column)})
-    return table.without("time") if len(table.distinct("time")) < 2 else table
+            table = table.having({name: days, "time": table.get("time") or column})
+    return table.without("time") if len(table["time"].raw) < 2 else table
 
 
 def _days(column: Column) -> Column:
@@ -42,13 +42,11 @@ def _days(column: Column) -> Column:
     return replace(days, codes=days.codes[column.codes])
 
 
-def with_one_period(table: Table, findings: Findings) -> Table:
+def with_one_period(table: Table) -> Table:
     """The finest period that the columns give, whatever their headers."""
-    first = table.columns["period"]
-    parts = _unheaded(table) | {
-        name: table.columns[name] for name in _PARTS if name in table.columns
-    }
-    parts[calendar_unit(first.match.text)] = first
+    first = table["period"]
+    parts = _unheaded(table) | {name: table[name] for name in _PARTS if name in table}
+    parts[calendar_unit(first.header)] = first
     if "day" in parts and parts["day"] is not first and table.is_attribute(parts["day"]):
         del parts["day"]  # a launch date
     chosen = _chosen(first, parts)
@@ -57,24 +55,22 @@ def with_one_period(table: Table, findings: Findings) -> Table:
     if year and (lacks_year or list(chosen) == ["month", "day"]):
         chosen = {"year": year, **chosen}
     if list(chosen.values()) != [first]:
-        used = quoted(column.match.text for column in chosen.values())
-        findings.about(table.title).note(f"the period was read from {used}.")
+        used = quoted(column.header for column in chosen.values())
+        table.say.note(f"the period was read from {used}.")
     column, *more = chosen.values()
     if more:
         for name in chosen:
-            check_labels(table.having(chosen), name, findings, needed=True)
-        findings.raise_faults()
+            check_labels(table.having(chosen), name, needed=True)
+        table.say.raise_faults()
         column = _joined(chosen)
-    spare = [each for each in (first, *parts.values()) if each not in chosen.values()]
-    table = replace(table, others=[*table.others, *spare]).without(*_PARTS)
-    return table.having({"period": column}, used=list(chosen.values()))
+    return table.without("period", *_PARTS).having({"period": column})
 
 
 def _unheaded(table: Table) -> dict[str, Column]:
     """Years and days under headers that we do not know, if they refine a period with no date."""
-    first = table.columns["period"]
+    first = table["period"]
     found: dict[str, Column] = {}
-    if _is_dated(first) and calendar_unit(first.match.text) != "month":
+    if _is_dated(first) and calendar_unit(first.header) != "month":
         return found
     for column in table.others:
         if len(column.raw) < 2 or table.is_attribute(column):
@@ -103,7 +99,7 @@ def _chosen(first: Column, parts: dict[str, Column]) -> dict[str, Column]:
             return {"week": week}
     if month and day and all(text.isdecimal() and int(text) <= 31 for text in day.tidy):
         return {"month": month, "day": day}
-    return {calendar_unit(first.match.text): first}
+    return {calendar_unit(first.header): first}
 
 
 def _divides(finer: Column, other: Column) -> bool:
@@ -126,7 +122,7 @@ def _has_year(column: Column) -> bool:
 def _joined(chosen: dict[str, Column]) -> Column:
     key = numbered(*(column.codes for column in chosen.values()))
     year = chosen.get("year")
-    fiscal = bool(year and re.search(r"(?i)fy|fi|retail", f"{year.match.text} {year.text(0)}"))
+    fiscal = bool(year and re.search(r"(?i)fy|fi|retail", f"{year.header} {year.text(0)}"))
     texts = [
         " ".join(
             _spelt(name, each.text(row), fiscal, "day" in chosen) for name, each in chosen.items()
@@ -134,8 +130,9 @@ def _joined(chosen: dict[str, Column]) -> Column:
         for row in np.unique(key, return_index=True)[1].tolist()
     ]
     last = list(chosen.values())[-1]
-    header = " + ".join(column.match.text for column in chosen.values())
-    return Column.of(last.match._replace(text=header), last.position, texts).take(key)
+    header = " + ".join(column.header for column in chosen.values())
+    joined = Column.of(last.match._replace(text=header), last.position, texts).take(key)
+    return replace(joined, parts=tuple(chosen.values()))
 
 
 def _spelt(name: str, text: str, fiscal: bool, dated: bool) -> str:

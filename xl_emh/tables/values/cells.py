@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import lru_cache
@@ -30,6 +31,14 @@ _NO = {"false", "no", "n", "f", "off", "0", "falsch", "nein", "faux", "non", "fa
 NO_LIMIT = frozenset({"none", "nolimit", "unlimited"})
 DASHES = frozenset({"-", "--", "–", "—"})
 NO_VALUE = DASHES | {"n/a", "na", "n.a.", "nan", "null", "none", "<na>", "\\n", "(blank)"}
+
+
+class Unreadable(Exception):
+    """The end of a message about a cell. A placeholder is such as "tbc"."""
+
+    def __init__(self, ending: str, is_placeholder: bool = False) -> None:
+        super().__init__(ending)
+        self.is_placeholder = is_placeholder
 
 
 def text(cell: Any) -> str:
@@ -69,6 +78,19 @@ def stored_number(cell: Any) -> float | None:
         return float(cell)
     except (OverflowError, ValueError, TypeError):
         return math.inf
+
+
+def row_text(row: Sequence[Any]) -> str:
+    return shortened(" ".join(filter(None, map(text, row[:200]))))
+
+
+def is_list(cell: Any) -> bool:
+    return isinstance(cell, list | tuple | set | frozenset | range) or getattr(cell, "ndim", 0) == 1
+
+
+def is_blank(tidy: str) -> bool:
+    """Whether a cell is empty, or says that it has no value."""
+    return not tidy or tidy.casefold() in NO_VALUE
 
 
 def is_error(tidy: str) -> bool:

@@ -15,7 +15,7 @@ def numbers_in(texts: Iterable[str]) -> list[float]:
 
 def fits(field: Field, texts: Sequence[str]) -> bool:
     """Whether most of the cells could."""
-    texts = [text for text in texts if text.casefold() not in cells.NO_VALUE]
+    texts = [text for text in texts if not cells.is_blank(text)]
     return 4 * sum(_could_be(field, text) for text in texts) >= 3 * len(texts) > 0
 
 

@@ -3,15 +3,15 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Any
 
 import numpy as np
 
 from xl_emh.model.line import Index
-from xl_emh.tables.findings import Findings
-from xl_emh.tables.layout.table import Table
 from xl_emh.tables.statement import spoken
+from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
 from xl_emh.wording import listed, shortened
 
@@ -25,61 +25,45 @@ _ROUNDED_REMEDY = (
 _TYPED = str.maketrans("‘’“”–—‐", "''\"\"---")  # before a word processor curled them
 
 
-def check_labels(table: Table, name: str, findings: Findings, needed: bool = False) -> None:
+def check_labels(table: Table, name: str, needed: bool = False) -> None:
     """Faults for error cells in a text column, and for blanks if it is `needed`."""
-    column = table.columns[name]
+    column = table[name]
     errors = column.where(cells.is_error)
     if name == "description" and errors.any():
-        findings.warn(f"{table.title}: description is an error in {table.row_list(errors)}.")
+        table.say.warn(f"description is an error in {table.row_list(errors)}.")
         return
-    findings.fault_each(
-        errors, lambda entry: f"{table.at(name, entry)} {cells.unreadable(column.text(entry), '')}"
-    )
-    if needed:
-        findings.fault_each(
-            ~column.filled(),
-            lambda entry: f"{table.at(name, entry)} is blank. Fill it in, or delete the row.",
-        )
+    table.refuse(name, errors, lambda at: cells.unreadable(column.text(at), ""))
+    table.refuse(name, ~column.filled() & needed, "is blank. Fill it in, or delete the row.")
 
 
-def check_unique(table: Table, ids: Sequence[str], findings: Findings) -> None:
-    first: dict[str, int] = {}
-    again = [at for at, each in enumerate(ids) if each and first.setdefault(each, at) != at]
-    findings.fault_each(
-        again,
-        lambda entry: (
-            f"{table.at(table.key, entry)} is a duplicate of "
-            f"{table.row_list([first[ids[entry]]])}. "
-            + (
-                _ROUNDED_REMEDY
-                if is_rounded(ids[entry])
-                else f"Give each {spoken(table.key)} one row and a name of its own."
-            )
+def check_unique(table: Table, name: str, keys: Sequence[Any], remedy: str = "") -> None:
+    remedy = remedy or f"Give each {spoken(name)} one row and a name of its own."
+    first: dict[Any, int] = {}
+    table.refuse(
+        name,
+        [at for at, key in enumerate(keys) if key and first.setdefault(key, at) != at],
+        lambda at: (
+            f"is a duplicate of {table.row_list([first[keys[at]]])}. "
+            f"{_ROUNDED_REMEDY if _ROUNDED.fullmatch(table[name].text(at)) else remedy}"
         ),
     )
 
 
-def is_rounded(label: str) -> bool:
-    """Whether an id looks like a barcode that was saved as 5.00235E+12."""
-    return _ROUNDED.fullmatch(label) is not None
-
-
-def check_ids(table: Table, findings: Findings, merges: bool = False) -> None:
+def check_ids(table: Table, merges: bool = False) -> None:
     """Names the ids that a spreadsheet has changed. A fault where it `merges` unlike products."""
-    column = table.columns["product"]
+    column = table["product"]
     stored = dict(zip(column.tidy, column.raw, strict=True))
     # A cell holds 15 digits of a number, and zeros after them.
     long = {text for text, cell in stored.items() if isinstance(cell, float) and abs(cell) >= 1e15}
-    if (rounded := column.where(lambda text: text in long or is_rounded(text))).any():
-        say = findings.fault if merges else findings.warn
-        say(
-            f"{table.title}: product has lost digits in {table.row_list(rounded)}, as in "
+    if (rounded := column.where(lambda text: text in long or _ROUNDED.fullmatch(text))).any():
+        (table.say.fault if merges else table.say.warn)(
+            f"product has lost digits in {table.row_list(rounded)}, as in "
             f'"{column.text(int(rounded.argmax()))}", so two products may pass for one. '
             + _ROUNDED_REMEDY
         )
     if (dated := column.where(lambda text: isinstance(stored[text], date))).any():
-        findings.warn(
-            f"{table.title}: product is a date in {table.row_list(dated)}. A spreadsheet makes one "
+        table.say.warn(
+            f"product is a date in {table.row_list(dated)}. A spreadsheet makes one "
             "of a code such as 1-12 or MAR1. Import the column as text."
         )
 
@@ -89,65 +73,57 @@ def group_key(name: str) -> str:
     return unicodedata.normalize("NFKC", name).translate(_TYPED).casefold().rstrip(".,;: ") or name
 
 
-def grouped(table: Table, name: str, findings: Findings) -> tuple[tuple[str, ...], Index]:
+def keys_of(table: Table, name: str) -> list[str]:
+    return list(map(group_key, table[name].texts()))
+
+
+def grouped(table: Table, name: str) -> tuple[tuple[str, ...], Index]:
     """The column's groups in order of first use, each in its commonest spelling, and each row's."""
-    column = table.columns[name]
+    column = table[name]
     keys = list(map(group_key, column.tidy))
     spellings: dict[str, Counter[str]] = {}
     for code, count in Counter(column.codes.tolist()).items():
         spellings.setdefault(keys[code], Counter())[column.tidy[code]] += count
     if mixed := [each for each in spellings.values() if len(each) > 1]:
         shown = listed(" = ".join(f'"{shortened(text)}"' for text in each) for each in mixed)
-        findings.note(f"{table.title}: spellings of one {spoken(name)} were read as one: {shown}.")
+        table.say.note(f"spellings of one {spoken(name)} were read as one: {shown}.")
     number = {key: at for at, key in enumerate(spellings)}
     codes = np.array([number.get(key, -1) for key in keys], np.intp)
     names = tuple(max(each, key=each.__getitem__) for each in spellings.values())
     if name == "nest":
-        warn_of_lookalikes(table, name, names, findings)
+        table.say.warn(*lookalikes(name, names))
     return names, codes[column.codes]
 
 
-def warn_of_lookalikes(table: Table, name: str, labels: Sequence[str], findings: Findings) -> None:
+def lookalikes(name: str, labels: Sequence[str]) -> Iterator[str]:
     """Jumper and Jumpers stay apart, but are more likely a slip than two of a kind."""
     alike: dict[str, list[str]] = {}
     for label in labels:
         key = re.sub(r"(?<=[^\W\d]{3})s$|(?<!\d)[ _-]|[ _-](?!\d)", "", group_key(label))
         alike.setdefault(key, []).append(f'"{shortened(label)}"')
     if pairs := [" and ".join(each) for each in alike.values() if len(each) > 1]:
-        findings.warn(
-            f"{table.title}: {listed(pairs, 4)} were read as different {spoken(name)}s. "
+        yield (
+            f"{listed(pairs, 4)} were read as different {spoken(name)}s. "
             "If they are the same, spell them alike."
         )
 
 
-def read_carry(table: Table, findings: Findings) -> tuple[str, ...]:
-    column = table.columns["carry"]
-    words = [carry_word(text) for text in column.tidy]
-    findings.fault_each(
-        np.array([word is None for word in words], bool)[column.codes],
-        lambda entry: f"{table.at('carry', entry)} {not_carry(column.text(entry))}",
-    )
-    return tuple(words[code] or "" for code in column.codes.tolist())
-
-
-def carry_word(tidy: str) -> str | None:
-    """must, never or ""; None for anything else. Yes could mean must or may, so it is refused."""
-    if not tidy or (tidy.casefold() in cells.NO_VALUE and tidy.casefold() != "none"):
+def read_carry(cell: Any) -> str:
+    """must, never or "". Yes could mean must or may, so it is refused."""
+    tidy = cells.text(cell)
+    if cells.is_blank(tidy) and tidy.casefold() != "none":
         return ""
-    return _CARRY.get(cells.normal_name(tidy[:40]))
+    if (word := _CARRY.get(cells.normal_name(tidy[:40]))) is None:
+        remedy = "Type must or never, or leave it blank to let the plan decide."
+        raise cells.Unreadable(cells.unreadable(tidy, remedy))
+    return word
 
 
-def not_carry(tidy: str) -> str:
-    return cells.unreadable(tidy, "Type must or never, or leave it blank to let the plan decide.")
-
-
-def rows_of(ids: Sequence[str], table: Table, findings: Findings) -> Index:
+def rows_of(ids: Sequence[str], table: Table) -> Index:
     """The entry of `table` for each id, or -1. Letter case counts only to tell two ids apart."""
-    theirs = table.columns[table.key].texts()
+    theirs = table[table.key].texts()
     entry = {each: at for at, each in enumerate(theirs)}
     found = np.array([entry.get(each, -1) for each in ids], np.intp)
-    if (found >= 0).all():
-        return found
     ours = set(ids)
     spare: dict[str, list[int]] = {}
     for at, each in enumerate(theirs):
@@ -159,7 +135,7 @@ def rows_of(ids: Sequence[str], table: Table, findings: Findings) -> Index:
             found[at] = entries[0]
             pairs.append(f'"{shortened(theirs[entries[0]])}" for "{shortened(ids[at])}"')
     if pairs:
-        findings.note(f"{table.title}: took {listed(pairs)}.")
+        table.say.note(f"took {listed(pairs)}.")
     return found
 
 

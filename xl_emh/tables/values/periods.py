@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Callable
 from datetime import date
+from typing import NoReturn
 
 import numpy as np
 
 from xl_emh.model.line import Index
-from xl_emh.tables.findings import Findings
-from xl_emh.tables.layout.table import Table
+from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.dates import (
     DATE,
@@ -19,6 +19,9 @@ from xl_emh.tables.values.dates import (
     dated,
     period,
 )
+from xl_emh.tables.values.labels import check_labels
+
+Periods = dict[str, Period]  # by label
 
 _ORDERS: dict[str, Callable[[int, int, int], Period | None]] = {
     "day/month/year": lambda day, month, year: dated(year, month, day),
@@ -28,17 +31,16 @@ _ORDERS: dict[str, Callable[[int, int, int], Period | None]] = {
 _REMEDY = "Write each date as year-month-day, such as 2026-04-03."
 
 
-def read_periods(table: Table, series: Index, findings: Findings) -> tuple[tuple[str, ...], Index]:
-    """The periods' labels in time order, and each row's period; no labels after a fault.
+def read_periods(table: Table, series: Index) -> tuple[tuple[str, ...], Index]:
+    """The periods' labels in time order, and each row's period. Raises every fault so far.
 
     `series` numbers each product in each store, whose rows show where a year ends.
     """
-    column = table.columns["period"]
+    column = table["period"]
+    check_labels(table, "period", needed=True)
     texts = [text for text in column.distinct() if text and not cells.is_error(text)]
-    reader = _Reader(table, findings)
-    periods = reader.read(texts)
-    if periods is None or len(texts) < len(set(column.tidy)):
-        return (), column.codes
+    periods = _of_one_kind(table, texts)
+    table.say.raise_faults()
     keys = sorted({each.key for each in periods.values()})
     number = {key: at for at, key in enumerate(keys)}
     index = np.array([number[periods[text].key] for text in column.tidy], np.intp)[column.codes]
@@ -50,116 +52,92 @@ def read_periods(table: Table, series: Index, findings: Findings) -> tuple[tuple
     labels = [_day(key).isoformat() if kind == DATE else typed[key] for key in keys]
     start = 0 if kind == DATE else _start_by_rows(keys, index, series) or _start_by_gap(keys, kind)
     if start:
-        findings.note(
-            f"{table.title}: the periods have no year, and were taken to run from "
+        table.say.note(
+            "the periods have no year, and were taken to run from "
             f"{labels[start]} over the year's end to {labels[start - 1]}."
         )
     return tuple(labels[start:] + labels[:start]), (index - start) % len(keys)
 
 
-class _Reader:
-    def __init__(self, table: Table, findings: Findings) -> None:
-        self.table, self.findings = table, findings
-        self.column = table.columns["period"]
+def _stop(table: Table, texts: list[str], ending: Callable[[str], str]) -> NoReturn:
+    """Names the first row of each of the `texts`."""
+    column = table["period"]
+    _, first = np.unique(column.codes, return_index=True)
+    entries = sorted(first[np.isin(column.tidy, texts)].tolist())
+    table.refuse("period", entries, lambda at: ending(column.text(at)))
+    table.say.stop()
 
-    def _fault(self, texts: list[str], ending: Callable[[str], str]) -> None:
-        def sentence(at: int) -> str:
-            entry = int(self.column.where(texts[at].__eq__).argmax())
-            return f"{self.table.at('period', entry)} {ending(texts[at])}"
 
-        self.findings.fault_each(range(len(texts)), sentence)
+def _of_one_kind(table: Table, texts: list[str]) -> Periods:
+    periods = {text: each for text in texts if (each := period(text))}
+    if unread := [text for text in texts if text not in periods]:
+        remedy = "Type a date such as 2026-04-03, a week such as 2026-W14, or a number."
+        _stop(table, unread, lambda text: cells.unreadable(text, remedy))
+    if numeric := _of_kind(periods, NUMERIC_DATE):
+        periods |= (settled := _numeric_dates(table, numeric))
+        _check_not_half_converted(table, settled)
+    if yearless := _of_kind(periods, NUMERIC_DAY):
+        periods |= _numeric_days(table, yearless)
+    periods |= _months_of_years(periods) | (_years_last(periods) or _serial_dates(periods))
+    periods |= _fiscal_months(periods) | _weeks_at_new_year(periods)
+    kinds = Counter(each.kind for each in periods.values())
+    if len(kinds) > 1:
+        usual = _of_kind(periods, max(kinds, key=kinds.__getitem__))
+        remedy = f'Write it as the other periods are written, such as "{next(iter(usual))}".'
+        _stop(table, [t for t in texts if t not in usual], lambda t: cells.unreadable(t, remedy))
+    return periods
 
-    def read(self, texts: list[str]) -> dict[str, Period] | None:
-        read = {text: period(text) for text in texts}
-        periods = {text: each for text, each in read.items() if each}
-        if unread := [text for text in texts if text not in periods]:
-            remedy = "Type a date such as 2026-04-03, a week such as 2026-W14, or a number."
-            self._fault(unread, lambda text: cells.unreadable(text, remedy))
-            return None
-        numeric = {text: each for text, each in periods.items() if each.kind == NUMERIC_DATE}
-        if numeric:
-            settled = self._numeric_dates(numeric)
-            if settled is None or self._half_converted(settled):
-                return None
-            periods |= settled
-        if yearless := {text: each for text, each in periods.items() if each.kind == NUMERIC_DAY}:
-            if (settled := _numeric_days(yearless)) is None:
-                remedy = f"That could be a day and a month in either order. {_REMEDY}"
-                self._fault(list(yearless)[:1], lambda text: cells.unreadable(text, remedy))
-                return None
-            periods |= settled
-        periods |= _months_of_years(periods) | (_years_last(periods) or _serial_dates(periods))
-        periods |= _fiscal_months(periods) | _weeks_at_new_year(periods)
-        kinds = Counter(each.kind for each in periods.values())
-        if len(kinds) != 1:
-            usual = max(kinds, key=kinds.__getitem__, default="")
-            example = next((text for text in texts if periods[text].kind == usual), "")
-            remedy = f'Write it as the other periods are written, such as "{example}".'
-            odd = [text for text in texts if periods[text].kind != usual]
-            self._fault(odd, lambda text: cells.unreadable(text, remedy))
-            return None
-        return periods
 
-    def _numeric_dates(self, numeric: dict[str, Period]) -> dict[str, Period] | None:
-        """Dates such as 03/04/2026, in the one order that fits them all."""
-        fitting: dict[str, dict[str, Period]] = {}
-        for name, order in _ORDERS.items():
-            days = {text: order(*map(int, each.key)) for text, each in numeric.items()}
-            fitting[name] = {text: day for text, day in days.items() if day}
-        whole = {name: days for name, days in fitting.items() if len(days) == len(numeric)}
-        if not whole:
-            name = max(fitting, key=lambda each: len(fitting[each]))
-            odd = [text for text in numeric if text not in fitting[name]]
-            self._fault(odd, lambda text: f'is "{text}", which is no date as {name}. {_REMEDY}')
-            return None
-        # 26/01/05 and 26/01/12 are a week apart, and not seven years.
-        year_first = whole.pop("year/month/day", None)
-        if year_first and all(_span(year_first) < _span(days) for days in whole.values()):
-            self.findings.note(f"{self.table.title}: dates were read as year/month/day.")
-            return year_first
-        first, *other = whole.values()
-        differ = [text for text in numeric if other and first[text] != other[0][text]]
-        # Nobody writes the month first with points.
-        if not differ or all(text.count(".") >= 2 for text in numeric):
-            return first
-        one, two = (_day(days[differ[0]].key) for days in (first, other[0]))
-        self._fault(
-            differ[:1],
-            lambda text: (
-                f'is "{text}", which is ambiguous: it could be {one.day} {one:%B} or '
-                f"{two.day} {two:%B}. {_REMEDY}"
-            ),
+def _of_kind(periods: Periods, *kinds: str) -> Periods:
+    return {text: each for text, each in periods.items() if each.kind in kinds}
+
+
+def _numeric_dates(table: Table, numeric: Periods) -> Periods:
+    """Dates such as 03/04/2026, in the one order that fits them all."""
+    fitting = {
+        name: {text: day for text, each in numeric.items() if (day := order(*map(int, each.key)))}
+        for name, order in _ORDERS.items()
+    }
+    whole = {name: days for name, days in fitting.items() if len(days) == len(numeric)}
+    if not whole:
+        name = max(fitting, key=lambda each: len(fitting[each]))
+        odd = [text for text in numeric if text not in fitting[name]]
+        _stop(table, odd, lambda text: f'is "{text}", which is no date as {name}. {_REMEDY}')
+    # 26/01/05 and 26/01/12 are a week apart, and not seven years.
+    year_first = whole.pop("year/month/day", None)
+    if year_first and all(_span(year_first) < _span(days) for days in whole.values()):
+        table.say.note("dates were read as year/month/day.")
+        return year_first
+    first, *other = whole.values()
+    differ = [text for text in numeric if other and first[text] != other[0][text]]
+    # Nobody writes the month first with points.
+    if not differ or all(text.count(".") >= 2 for text in numeric):
+        return first
+    one, two = (_day(days[differ[0]].key) for days in (first, other[0]))
+    doubt = f"which is ambiguous: it could be {one.day} {one:%B} or {two.day} {two:%B}"
+    _stop(table, differ[:1], lambda text: f'is "{text}", {doubt}. {_REMEDY}')
+
+
+def _check_not_half_converted(table: Table, settled: Periods) -> None:
+    """Excel, set for another country, swaps the dates it can and leaves the rest as text."""
+    stored = {cells.text(cell): cell for cell in table["period"].raw if isinstance(cell, date)}
+    as_is = {t: Period(DATE, (cell.toordinal(),)) for t, cell in stored.items()}
+    swapped = {t: dated(c.year, c.day, c.month) or as_is[t] for t, c in stored.items()}
+    could_be = all(cell.day <= 12 for cell in stored.values())
+    if could_be and _span(settled | swapped) < _span(settled | as_is):
+        doubt = (
+            f'but others are text such as "{next(iter(settled))}", so its day and month may have '
+            "been swapped on import"
         )
-        return None
-
-    def _half_converted(self, settled: dict[str, Period]) -> bool:
-        """Excel, set for another country, swaps the dates it can and leaves the rest as text."""
-        stored = {
-            text: cell
-            for text, cell in zip(self.column.tidy, self.column.raw, strict=True)
-            if isinstance(cell, date)
-        }
-        if not stored or any(cell.day > 12 for cell in stored.values()):
-            return False
-        as_is = {t: Period(DATE, (cell.toordinal(),)) for t, cell in stored.items()}
-        swapped = {t: dated(c.year, c.day, c.month) or as_is[t] for t, c in stored.items()}
-        if _span(settled | swapped) >= _span(settled | as_is):
-            return False
-        self._fault(
-            [text for text in stored if swapped[text] != as_is[text]][:1],
-            lambda text: (
-                f'is the date {text}, but others are text such as "{next(iter(settled))}", so its '
-                f"day and month may have been swapped on import. {_REMEDY}"
-            ),
-        )
-        return True
+        changed = [text for text in stored if swapped[text] != as_is[text]]
+        _stop(table, changed[:1], lambda text: f"is the date {text}, {doubt}. {_REMEDY}")
 
 
 def _day(key: tuple[float, ...]) -> date:
     return date.fromordinal(int(key[0]))
 
 
-def _span(days: dict[str, Period]) -> float:
+def _span(days: Periods) -> float:
     ordinals = [each.key[0] for each in days.values()]
     return max(ordinals) - min(ordinals)
 
@@ -170,7 +148,7 @@ def _label(text: str, read: Period) -> str:
     return f"{read.key[1]:g} {date(2000, int(read.key[0]), 1):%b}" if is_day else text
 
 
-def _numeric_days(numeric: dict[str, Period]) -> dict[str, Period] | None:
+def _numeric_days(table: Table, numeric: Periods) -> Periods:
     """Days such as 02/08, in the one order that sets them a day, a week or a month apart."""
     evenness, readings = [], []
     for order in (1, -1):
@@ -182,17 +160,19 @@ def _numeric_days(numeric: dict[str, Period]) -> dict[str, Period] | None:
                 np.isin(steps, (1, 7, 8, 14)).sum() + 0.5 * np.isin(steps, (28, 30, 31)).sum()
             )
             readings.append(reading)
-    is_open = not readings or (len(readings) > 1 and evenness[0] == evenness[1])
-    return None if is_open else readings[int(np.argmax(evenness))]
+    if not readings or (len(readings) > 1 and evenness[0] == evenness[1]):
+        remedy = f"That could be a day and a month in either order. {_REMEDY}"
+        _stop(table, list(numeric)[:1], lambda text: cells.unreadable(text, remedy))
+    return readings[int(np.argmax(evenness))]
 
 
-def _weeks_at_new_year(periods: dict[str, Period]) -> dict[str, Period]:
+def _weeks_at_new_year(periods: Periods) -> Periods:
     """A calendar year beside a week's number parts the week in which the year turns.
 
     Week 0 is the rest of the week before. So is a week 52 or 53 that stands far from its year's
     other weeks, and a week 1 that does belongs to the next year.
     """
-    weeks = {text: each for text, each in periods.items() if each.kind in ("year w", "year ")}
+    weeks = _of_kind(periods, "year w", "year ")
     keys = {each.key for each in weeks.values()}
     mended = {}
     for text, (kind, (year, week)) in weeks.items():
@@ -207,7 +187,7 @@ def _weeks_at_new_year(periods: dict[str, Period]) -> dict[str, Period]:
     return mended
 
 
-def _months_of_years(periods: dict[str, Period]) -> dict[str, Period]:
+def _months_of_years(periods: Periods) -> Periods:
     """Jan-26 is a month of a year if the numbers lie together, and else a day with no year."""
     found = {text: each.key for text, each in periods.items() if each.kind == YEARLESS}
     numbers = [key[1] for key in found.values()]
@@ -218,7 +198,7 @@ def _months_of_years(periods: dict[str, Period]) -> dict[str, Period]:
     }
 
 
-def _fiscal_months(periods: dict[str, Period]) -> dict[str, Period]:
+def _fiscal_months(periods: Periods) -> Periods:
     """In a retail year January may come last. The order of the rows shows where the year starts."""
     found = {text: each for text, each in periods.items() if each.kind.startswith("year month")}
     for start in range(12 * bool(found)):
@@ -231,7 +211,7 @@ def _fiscal_months(periods: dict[str, Period]) -> dict[str, Period]:
     return {}
 
 
-def _serial_dates(periods: dict[str, Period]) -> dict[str, Period]:
+def _serial_dates(periods: Periods) -> Periods:
     """A date that has lost its format is Excel's count of days, such as 46027."""
     numbers = {text: each.key[0] for text, each in periods.items() if each.kind == "number"}
     if not all(30_000 < number < 70_000 for number in numbers.values()):
@@ -240,7 +220,7 @@ def _serial_dates(periods: dict[str, Period]) -> dict[str, Period]:
     return {text: Period(DATE, (start + int(number),)) for text, number in numbers.items()}
 
 
-def _years_last(periods: dict[str, Period]) -> dict[str, Period]:
+def _years_last(periods: Periods) -> Periods:
     """522025 and 12026 are week 52 of 2025 and week 1 of 2026."""
     numbers = {text: each.key[0] for text, each in periods.items() if each.kind == "number"}
     split = {text: divmod(number, 10_000) for text, number in numbers.items()}

@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from xl_emh.tables.days import read_date
-from xl_emh.tables.layout.settings_table import is_list
 from xl_emh.tables.schema.columns import MEASURES
 from xl_emh.tables.schema.fields import Field
 from xl_emh.tables.values import cells
+from xl_emh.tables.values.cells import Unreadable
 from xl_emh.tables.values.numbers import read_number
 from xl_emh.tables.values.numerals import CURRENCY, numeral
 from xl_emh.wording import shortened
@@ -20,8 +20,8 @@ _LARGE = {"budget", "customers", "seasons", *MEASURES}
 
 def read_cell(
     field: Field, cell: Any, mark: str | None = None, scale: float = 1.0, point: bool = False
-) -> tuple[Any, str]:
-    """The value, None if blank, and the end of the message if it has a fault.
+) -> Any:
+    """The value, None if blank. Raises Unreadable.
 
     `mark` is the decimal mark, where other cells show it. `point` if the source is code or
     separates its values with commas, and so writes decimals with a point.
@@ -29,20 +29,20 @@ def read_cell(
     if field.kind == "text" and isinstance(cell, Mapping):
         cell = "; ".join(f"{key} = {value or 'none'}" for key, value in cell.items())
     tidy = cells.text(cell.replace("\n", ";") if isinstance(cell, str) else cell)
-    if not tidy or (field.kind != "text" and tidy.casefold() in cells.NO_VALUE):
-        return None, ""
+    if not tidy or (field.kind != "text" and cells.is_blank(tidy)):
+        return None
     if cells.is_error(tidy):
-        return None, cells.unreadable(tidy, "")
+        raise Unreadable(cells.unreadable(tidy, ""))
     if field.kind == "prices":
-        return _prices(field, cell, mark)
+        return _prices(field, cell, mark) or None
     if field.kind == "steps":
-        return _steps(field, cell, scale)
+        return _steps(field, cell, scale) or None
     if field.numeric:
-        mark = _mark(field, tidy, mark, scale, point)
-        number, fault, _ = read_number(field, cell, tidy, mark, scale)
-        return (None, fault) if fault else (int(number) if field.kind == "whole" else number, "")
-    value = _worded(field, tidy)
-    return value, cells.unreadable(tidy, f"Type {field.allowed}.") if value is None else ""
+        number = read_number(field, cell, _mark(field, tidy, mark, scale, point), scale)
+        return int(number) if field.kind == "whole" else number
+    if (value := _worded(field, tidy)) is None:
+        raise Unreadable(cells.unreadable(tidy, f"Type {field.allowed}."))
+    return value
 
 
 def _worded(field: Field, tidy: str) -> Any:
@@ -69,32 +69,36 @@ def _mark(field: Field, tidy: str, mark: str | None, scale: float, point: bool) 
     return "." if point and "," not in tidy else None
 
 
-def _prices(field: Field, cell: Any, mark: str | None) -> tuple[tuple[float, ...] | None, str]:
-    parts = list(cell) if is_list(cell) else [cell]
+def _prices(field: Field, cell: Any, mark: str | None) -> tuple[float, ...]:
+    parts = list(cell) if cells.is_list(cell) else [cell]
     if isinstance(cell, str):
         bare = re.sub(CURRENCY, "", cells.text(cell)).strip("[]() ")
         parts = list(filter(None, re.split(r"[ ;|/]+|,(?= |$)", bare)))
         if len(parts) == 1 and numeral(parts[0]) is None:
             parts = parts[0].split(",")
         elif re.fullmatch(r"[1-9]\d+,[1-9]\d", bare) and mark != ",":
-            return None, (
+            raise Unreadable(
                 f'is "{cells.text(cell)}", which could be one price or two. '
                 "Put a space between prices, and a point before decimals."
             )
-    readings = [read_number(field, part, cells.text(part), mark) for part in parts]
-    if fault := next((each.fault for each in readings if each.fault), ""):
+    try:
+        prices = {read_number(field, part, mark) for part in parts}
+    except Unreadable as fault:
         shown = shortened(" ".join(map(cells.text, parts)))
         remedy = f"Type {field.allowed}, such as {'0.49 0.99' if field.high else '29 39 49'}."
-        return None, fault if "ambiguous" in fault else f'is "{shown}". {remedy}'
-    return tuple(sorted({r.value for r in readings if not math.isnan(r.value)})) or None, ""
+        raise (
+            fault if "ambiguous" in str(fault) else Unreadable(f'is "{shown}". {remedy}')
+        ) from None
+    return tuple(sorted(price for price in prices if not math.isnan(price)))
 
 
-def _steps(field: Field, cell: Any, scale: float) -> tuple[tuple[float, ...] | None, str]:
-    parts = list(cell) if is_list(cell) else [cell]
+def _steps(field: Field, cell: Any, scale: float) -> tuple[float, ...]:
+    parts = list(cell) if cells.is_list(cell) else [cell]
     if isinstance(cell, str):
         bare = re.sub(r" ?%,?", "% ", cells.text(cell).strip("[]() "))
         parts = re.split(r"[ ;|/]+|,(?= |$|0?\.)", bare)
-    readings = [read_cell(replace(field, kind="share"), part, scale=scale) for part in parts]
-    if fault := next((fault for _, fault in readings if fault), ""):
-        return None, f"{fault} Give a share for each step, such as 30% 50% 70%."
-    return tuple(value for value, _ in readings if value is not None) or None, ""
+    try:
+        steps = [read_cell(replace(field, kind="share"), part, scale=scale) for part in parts]
+    except Unreadable as fault:
+        raise Unreadable(f"{fault} Give a share for each step, such as 30% 50% 70%.") from None
+    return tuple(step for step in steps if step is not None)
