@@ -18,7 +18,7 @@ def test_a_table_comes_back_from_any_encoding_that_spreadsheets_save(data, encod
     header, *rows = with_column(plain_line(), "name", *data.draw(st.lists(words, max_size=6)))
     text = csv_text([header, *rows * times])
     content = text.encode(encoding)
-    assert content.decode(encoding_of(content)) == text
+    assert content.decode(encoding_of(content)).removeprefix("\ufeff") == text
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])

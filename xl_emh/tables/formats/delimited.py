@@ -1,6 +1,7 @@
 """Text files: their encoding, their separator and their rows."""
 
 import csv
+import math
 import re
 import sys
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ from xl_emh.tables.layout.names import NAMES
 from xl_emh.tables.schema import capacity
 from xl_emh.tables.values.numerals import numeral
 
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 _SEPARATORS = ",;\t|"
 _LONGEST_LINE = capacity.MB
 _BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")
@@ -35,7 +36,7 @@ class TextFile:
         self.path = path
         self.encoding = encoding_of(_sample(path))
         self.notes: tuple[str, ...] = ()
-        if self.encoding == "cp1252":
+        if self.encoding in ("cp1252", "latin_1"):
             self.notes = (
                 f"{path.name} is not UTF-8, and was read as Western European Windows text. "
                 "If letters look wrong, save it as CSV UTF-8.",
@@ -63,7 +64,7 @@ class TextFile:
                     f"{self.path.name} has a line of over a million characters. "
                     "Save the table as CSV, with a line for each row."
                 )
-            yield line
+            yield line.removeprefix("\ufeff")
 
     def check_length(self, limit: capacity.Limit) -> None:
         """Refuses a file with too many rows before any of them is held in memory."""
@@ -153,17 +154,12 @@ def read_text_file(path: Path, limit: capacity.Limit) -> Grid:
 
 
 def encoding_of(content: bytes) -> str:
-    """Tables are too unlike prose for the library's usual threshold, or its ranking of UTF-8."""
-    matches = from_bytes(content, cp_isolation=_ENCODINGS, threshold=2)
-    best = min(
-        matches, key=lambda m: not (m.encoding == "utf_8" and m.multi_byte_usage), default=None
-    )
-    name = best.encoding if best else "utf_8"
-    return {"utf_8": "utf_8_sig", "latin_1": "cp1252"}.get(name, name)
+    """A table is too unlike prose for the library's usual threshold. Any bytes are Latin-1."""
+    return from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)[0].encoding
 
 
 def _sample(path: Path) -> bytes:
-    """The start of a file of wide characters, or else its first lines that are not plain ASCII."""
+    """Whole characters that show the encoding, as a batch file may not fit in memory."""
     with path.open("rb") as file:
         if b"\0" in (start := file.read(2**16))[:64]:
             return start
