@@ -45,6 +45,10 @@ def orders(*more, odd=()):
         ("Voided", "N", "Y"),
         ("is_cancelled", False, True),
         ("Cancelled", _, "2026-01-05"),
+        ("Cancellation date", _, "2026-01-05"),
+        ("Test order", "no", "yes"),
+        ("Source document", "Sales Invoice", "Quotation"),
+        ("Reason", _, "Write-off"),
     ],
 )
 def test_lines_that_are_no_sales_are_skipped(header, sale, other):
@@ -73,6 +77,9 @@ def test_returns_shown_above_zero_are_taken_off(header, sale, back):
         ("Status", "Paid", "Layaway", "Layaway = skip"),
         ("Txn type", "S", "X", "S = sale; X = skip"),
         ("Deal stage", "Won", "Lost", "Lost = skip"),
+        ("Billing type", "F2", "RE", "F2 = sale; RE = skip"),
+        ("Outcome", "Delivered", "Cancelled by customer", "Cancelled by customer = skip"),
+        ("Statut", "Validé", "Annulé", "Validé = sale; Annulé = skip"),
         ("docstatus", 1, 2, "1 = sale; 2 = skip"),
         ("Type", "Invoice", "Sales Order", "Invoice = sale; sales order = skip"),
     ],
@@ -91,13 +98,40 @@ def test_a_word_that_is_not_known_is_asked_about(header, sale, other, told):
      ("State", ["NY", "TX"]), ("Price status", ["Full", "Sale"]), ("Currency", ["GBP", "£", _]),
      ("UOM", ["Each", "EA", "pcs"]), ("Discount code", [_, 1020]), ("Discount", [0]),
      ("Ship date", [date(2026, 3, 1), date(2026, 3, 9)]), ("Stock value", [0, 90]),
-     ("Supplier price", [3, 4]), ("Status", ["Paid", "Shipped", "Completed"])],
+     ("Supplier price", [3, 4]), ("Status", ["Paid", "Shipped", "Completed"]),
+     ("Order type", ["WW", "PS"]), ("Paid by", ["Card", "Bank transfer"]),
+     ("Visitor", ["New", "Returning"]), ("Refunded amount", [0, 5]), ("Amount due", [0, 0, 15]),
+     ("Return by", [date(2026, 3, 1)]), ("Exchange rate", [1, 1.17])],
 )  # fmt: skip
 def test_an_ordinary_column_asks_nothing_and_changes_nothing(header, values):
     rows = [[*row, values[at // 6 % len(values)]] for at, row in enumerate(orders())]
     read = read_history([[*LINES, header], *rows])
     assert_is_the_sales(read)
     assert stated(read, f'"{header}"')
+
+
+@pytest.mark.parametrize(
+    ("header", "sale", "other"), [("Void", 0, 1), ("Transaction", "Sale", "Void")]
+)
+def test_lines_with_no_order_number_are_judged_too(header, sale, other):
+    rows = [[*row[:6], row[7]] for row in orders(sale, odd=[[other]] * 3)]
+    assert_is_the_sales(read_history([[*WEEKLY, header], *rows]))
+
+
+@pytest.mark.parametrize(
+    ("header", "mark"),
+    [("Cancel reason", "customer"), ("Credit note no", "CN12"), ("Return date", "2026-01-05")],
+)
+def test_a_column_that_is_filled_on_odd_lines_is_asked_about(header, mark):
+    rows = [[*LINES, header], *orders(_, odd=[[mark]] * 3)]
+    assert f'"{header} = skip"' in question(rows)
+    assert_is_the_sales(read_history(rows, {"meanings": f"{header} = skip"}))
+
+
+@pytest.mark.parametrize("header", ["qty_canceled", "Cancelled units", "Qty Refunded"])
+def test_units_that_were_not_sent_or_came_back_are_taken_off(header):
+    rows = [[*row[:5], row[5] + at % 3, row[6], at % 3] for at, row in enumerate(orders())]
+    assert_is_the_sales(read_history([[*LINES, header], *rows]))
 
 
 def test_credit_notes_that_only_their_numbers_show_are_asked_about():
@@ -130,6 +164,7 @@ BOXES = {
     "Unit of Measure Code,Quantity (Base)": lambda box, units: ["BOX" if box else "PCS", units],
     "UOM,Stock Qty": lambda box, units: ["Box" if box else "Nos", units],
     "Sold as": lambda box, _: ["Case of 12" if box else "Each"],
+    "Packaging": lambda box, _: ["Box of 12" if box else None],
     "Unit": lambda box, _: ["Dozen" if box else "ea"],
     "UOM,Pack size": lambda box, _: ["Pack" if box else "Each", 12],
 }
@@ -143,6 +178,42 @@ def test_boxes_become_single_units(headers):
 def test_a_pack_size_that_changes_from_line_to_line_is_asked_about():
     rows = [[*LINES, "Units per pack"], *in_boxes(lambda box, _: [12 if box else 1])]
     assert_is_the_sales(read_history(rows, answers(question(rows))[0]))
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "words"),
+    [
+        ("Pack", lambda box, _: [12 if box else 1], ""),
+        ("Pieces", lambda _, units: [units], ""),
+        ("ME", lambda box, _: ["KAR" if box else "ST"], "KAR = 12"),
+    ],
+)
+def test_the_prices_show_packs_under_a_header_that_we_do_not_know(header, cell, words):
+    lines = list(in_boxes(cell))
+    singly = [[*row[:5], 1, -at, *cell(False, 1)] for at, row in enumerate(lines[1::2])]
+    for row in lines[1::2]:
+        row[5:] = [row[5] - 1, row[6], *cell(False, row[5] - 1)]
+    rows = [[*LINES, header], *lines, *singly]
+    asked = question(rows)
+    assert "12 times that product's other sales" in asked
+    assert_is_the_sales(read_history(rows, answers(asked)[0] | {"meanings": words}))
+
+
+def test_the_prices_show_another_currency_under_a_header_that_we_do_not_know():
+    rows = [[*row[:5], row[5] - 2, *row[6:]] for row in orders("UK")]
+    rows += [[*row[:5], 1, -row[6], "UK"] for row in orders()]
+    rows += [[*row[:3], 10 * row[3], row[4], 1, 2 * row[6], "Sweden"] for row in orders()]
+    rows = [[*LINES, "Site"], *rows]
+    assert "10 times" in question(rows)
+    told = {"headers": "currency = Site", "meanings": "UK = 1; Sweden = 0.1"}
+    assert_is_the_sales(read_history(rows, told))
+
+
+def test_a_few_deep_discounts_are_no_sign_of_packs():
+    rows = [[*row[:5], 1, copy, "Public"] for row in SALES for copy in range(2)]
+    rows += [[*row[:3], row[3] / 4, row[4], 1, 2, "Staff"] for row in SALES]
+    rows = [[*row[:6], at, row[7]] for at, row in enumerate(rows)]
+    assert read_history([[*LINES, "Who"], *rows]).units.sum() == 3 * len(SALES)
 
 
 def test_a_box_of_no_known_size_is_asked_about():
@@ -174,6 +245,7 @@ DISCOUNTS = {
     "Disc %": lambda ticket, paid, n: [100 - 100 * paid / ticket],
     "Discount": lambda ticket, paid, n: [1 - paid / ticket],
     "Markdown": lambda ticket, paid, n: [f"{1 - paid / ticket:.9%}"],
+    "Offer": lambda ticket, paid, n: [f"{1 - paid / ticket:.9%} off" if paid < ticket else _],
     "Discount amount": lambda ticket, paid, n: [n * (ticket - paid)],
     "Discounts": lambda ticket, paid, n: [f"-${n * (ticket - paid)}"],
     "Discount per unit": lambda ticket, paid, n: [ticket - paid],
@@ -192,6 +264,20 @@ DISCOUNTS = {
 def test_the_price_is_what_was_paid_and_no_discount_comes_off_twice(headers, is_net):
     rows = discounted(DISCOUNTS[headers], lambda ticket, paid: paid if is_net else ticket)
     assert_is_the_sales(read_history([[*WEEKLY, *headers.split(",")], *rows]))
+
+
+@pytest.mark.parametrize("like", ["Sales value", "Price paid"])
+def test_what_was_paid_is_asked_about_under_any_header(like):
+    rows = [[*WEEKLY, "Ext"], *discounted(DISCOUNTS[like])]
+    paid, ignored = answers(question(rows))
+    assert_is_the_sales(read_history(rows, paid))
+    assert set(read_history(rows, ignored).price) == set(TICKETS.values())
+
+
+def test_a_promotions_percentage_comes_off_the_price_and_flags_the_week():
+    read = read_history([[*WEEKLY, "Promo %"], *discounted(DISCOUNTS["Disc %"])])
+    assert read.price.tolist() == pytest.approx([row[3] for row in SALES])
+    assert read.promotion.tolist() == [row[3] < TICKETS[row[1]] for row in SALES]
 
 
 def test_a_discount_that_could_be_money_or_a_percentage_is_asked_about():
@@ -254,6 +340,18 @@ def test_a_line_with_no_price_and_no_buyer_is_a_movement_of_stock(units, buyer):
 def test_a_finer_date_is_the_period_and_not_the_month_beside_it(header, month):
     rows = [[row[0].strftime(month), *row] for row in SALES]
     assert_is_the_sales(read_history([["Month", header, *WEEKLY[1:]], *rows]))
+
+
+@pytest.mark.parametrize("header", ["Order Date", "Sold on"])
+@pytest.mark.parametrize("day", ["%A", "%d"])
+def test_a_full_date_is_the_period_and_not_the_day_beside_it(header, day):
+    rows = [[row[0].strftime(day), *row] for row in SALES]
+    assert_is_the_sales(read_history([["Day", header, *WEEKLY[1:]], *rows]))
+
+
+def test_the_period_that_she_names_stands_beside_a_finer_one():
+    rows = [["Month", "Sold on", *LINES[1:]], *([f"{r[0]:%Y-%m}", *r] for r in orders())]
+    assert read_history(rows, {"headers": "period = Month"}).periods[0] == f"{FIRST_MONDAY:%Y-%m}"
 
 
 def test_a_launch_date_is_no_period():

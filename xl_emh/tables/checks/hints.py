@@ -27,6 +27,7 @@ def missing_column(table: Table, name: str, remedy: str = "") -> str:
     ]
     near = [header for header in fitting if names.nearest(header, 0.7) == name]
     near += [header for header in fitting if names.mentions(header, name)]
+    near += fitting * (len(fitting) == 1 and name == "period")
     if near:
         return (
             f"{opening} If {quoted(near[:1])} holds it, head that column "

@@ -91,7 +91,13 @@ _OF_SALES: Headers = dict.fromkeys(ROLES, ()) | {
     "units_returned": (
         "returned quantity", "quantity returned", "returned qty", "qty returned", "returns qty",
         "return qty", "returns units", "returned units", "items refunded", "units refunded",
+        "qty refunded", "refunded qty", "quantity refunded", "refunded quantity", "refunded units",
         "returns",
+    ),
+    "units_cancelled": tuple(
+        " ".join(order)
+        for done in ("cancelled", "canceled", "voided") for count in ("qty", "quantity", "units")
+        for order in ((done, count), (count, done))
     ),
     "base_units": ("stock qty", "qty as per stock UOM", "base qty", "base quantity",
                    "quantity base", "qty base", "eaches"),

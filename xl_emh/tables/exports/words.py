@@ -62,6 +62,11 @@ _LINES = {
 # A document's number may start with one of these, but so may a store's.
 ODD_PREFIXES = ("cn", "crn", "cr", "cm", "rma", "ret", "quo", "qt")
 LINES = {word: kind for kind, words in _LINES.items() for word in words}
+# A cell that only holds one of these, such as "Cancelled by customer", is asked about.
+NO_SALE = re.compile(
+    r"\b(?:cancel|ann?ul|storn|void|quot[ae]|refund|return(?!ing)|retour|write off|written off|"
+    r"damage|sample|child$|component$|(?:order|sub) ?total$)"
+)
 
 _SINGLES = (
     "each", "ea", "unit", "units", "piece", "pieces", "pc", "pcs", "nos", "no", "item", "items",
@@ -100,19 +105,32 @@ class Hint(NamedTuple):
 
 _OF_MONEY = "value, cost, retail, £, $, €"
 NO_KIND = Hint(
-    "payment type, payment method, tender, customer, price, product, stock status, tax, reason, "
-    "note, notes, comment, name, description, channel, source, method, discount"
+    "payment type, payment method, tender, customer, price, product, stock status, tax, note, "
+    "notes, comment, name, description, channel, source, method, discount, policy, store, size",
+    "document",
 )
 KIND = Hint(
     "type, status, state, kind, stage, document, doc, transaction, event, scenario, version"
 )
 STATUS = Hint("status, state, stage")
-SURE_KIND = Hint("status, stage")
+SURE_KIND = Hint("status, stage, dr cr, sign, direction")
+CODED_KIND = Hint("type, kind, doc, document", "order, card, ship, shipping, delivery, vat")
+_NO_MARK = f"amount, total, rate, %, by, policy, window, days, qty, quantity, units, {_OF_MONEY}"
+# A column that marks a line by being filled, such as Voided or Return reason.
+MARKS = {
+    CANCELLED: Hint(
+        "cancel, cancelled, canceled, cancellation, void, voided, deleted, test", _NO_MARK
+    ),
+    RETURN: Hint("return, refund, rma, credit note, credit memo", _NO_MARK),
+    REFUNDED: Hint("returned, refunded", _NO_MARK),
+}
+OF_CURRENCY = Hint("currency, curr, ccy, fx, exchange, price list", "cost, supplier, vendor")
 MEASURE = Hint("uom, unit of measure, selling unit, sales unit, unit type", "stock, base, weight")
 CURRENCY = Hint("currency, curr, ccy", "base, company, supplier, vendor, cost")
 DISCOUNT = Hint(
     "discount, discounts, disc, markdown, % off, rebate, reduction, coupon, voucher, "
-    "promotion amount, promo amount, rabatt, remise",
+    "promotion amount, promo amount, savings, allowance, dscnt, md %, rabatt, remise, descuento, "
+    "sconto, korting",
     "code, id, name, type, reason, price, after, before, net, tax, shipping, units, qty, week",
 )
 PERCENT = Hint("%, pct, percent, percentage, rate, share")
@@ -122,6 +140,7 @@ OTHER_PRICE = Hint(
     "discount, tax, vat, exchange, cost, supplier, purchase, ly, last, competitor",
 )
 NET = Hint("net, paid, discounted, after, actual, average, avg, asp, aur")
+SENT = Hint("net, shipped, invoiced, delivered, sold")  # units that leave out the cancelled
 GROSS = Hint("gross, before, list, full")
 PACK_SIZE = Hint("pack size, case size, pack qty, case qty, units per, qty per, multiplier")
 PART = Hint(

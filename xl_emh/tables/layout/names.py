@@ -146,7 +146,7 @@ class Names:
         scale = scale_of(rest)
         if money and field.numeric and not is_money:
             rank = Rank.REFUSED
-        elif _HARMLESS.fullmatch(rest):
+        elif _HARMLESS.fullmatch(rest) or (field.kind == "flag" and rest == "%"):
             return match
         elif is_timely(rest) or (field.kind == "quantity" and is_whole(rest)):
             rank = Rank.QUALIFIED

@@ -12,7 +12,7 @@ from xl_emh.tables.exports import words
 from xl_emh.tables.exports.words import plain
 from xl_emh.tables.sales.ledger import Ledger, firsts, most_by
 from xl_emh.tables.sales.reading import Reading
-from xl_emh.tables.statement import how_to_tell
+from xl_emh.tables.statement import how_to_tell, quoted
 from xl_emh.tables.values.fitting import numbers_in
 from xl_emh.tables.values.numerals import CURRENCY, currency_of, numeral
 
@@ -29,7 +29,7 @@ def at_price_paid(ledger: Ledger, reading: Reading) -> Ledger:
     if "price" not in table:
         return ledger
     own = table.among(*_DISCOUNTS)
-    hinted = [each for each in table.others if words.DISCOUNT.given_by(each.header)]
+    hinted = list(filter(_holds_discounts, table.others + table.among("promotion")))
     column = next((each for each in own + hinted if not np.isin(each.rough(), (0, 1)).all()), None)
     marked = None
     if column:
@@ -54,6 +54,13 @@ def at_price_paid(ledger: Ledger, reading: Reading) -> Ledger:
             "price allows for it already, put ignore there."
         )
     return replace(ledger, price=np.round(ledger.price * (1 - share.clip(0, 1)), 9), discount=share)
+
+
+def _holds_discounts(column: Column) -> bool:
+    is_promotion = column.field.name == "promotion" and "%" in column.header + column.example
+    return (
+        is_promotion or words.DISCOUNT.given_by(column.header) or "% off" in plain(column.example)
+    )
 
 
 def _prices_paid(ledger: Ledger, reading: Reading) -> Iterator[tuple[Column, Array]]:
@@ -108,6 +115,7 @@ def _is_net(ledger: Ledger, price: Column, marked: Flags) -> bool:
 def _share_off(ledger: Ledger, reading: Reading, column: Column, is_net: bool) -> Array:
     """The share that a column of discounts takes off each price. NaN if it does not say how."""
     role, header, off = column.field.name, column.header, abs(column.rough())
+    role = "discount_share" if role == "promotion" else role
     typed = [each for each in map(numeral, column.tidy) if each]
     is_money = words.MONEY.given_by(header) or any(each.currency for each in typed)
     is_share = words.PERCENT.given_by(header) or any(each.percent for each in typed)
@@ -155,7 +163,7 @@ def _units_in_each(reading: Reading, measure: Column) -> Array:
     """A product that is always counted in one measure stays so, unless she says otherwise."""
     table = reading.table
     sizes = {text: numbers_in([reading.meanings.get(plain(text), "")]) for text in measure.tidy}
-    if table.is_attribute(measure):
+    if reading.is_by_product(measure):
         return measure.each(lambda text: (*sizes[text], 1.0)[0])
     for text, size in sizes.items():
         size += [words.MEASURES[plain(text)]] if plain(text) in words.MEASURES else []
@@ -167,7 +175,7 @@ def _units_in_each(reading: Reading, measure: Column) -> Array:
         reading.roles[pack.header] = "units in a pack"
         return np.where(np.isnan(factor), pack.rough(), factor)
     if unknown:
-        doubt = "so its rows do not all count single units"
+        doubt = f"says {quoted(unknown, 4)}, so its rows do not all count single units"
         reading.ask(measure, unknown, doubt, "?", "with the units in one in place of the ?")
     return factor
 
@@ -176,7 +184,7 @@ def in_one_currency(ledger: Ledger, reading: Reading) -> Ledger:
     table = reading.table
     if (price := table.get("price")) is None:
         return ledger
-    column = reading.column("currency", words.CURRENCY, re.compile(CURRENCY).fullmatch)
+    column = reading.column("currency", words.CURRENCY, re.compile(CURRENCY, re.I).fullmatch)
     if column is None or (table.is_attribute(column) and not table.stamps):  # the supplier's
         shown = table["takings"] if price.match.derived and "takings" in table else price
         signs = [typed.currency if (typed := numeral(text)) else "" for text in shown.tidy]
@@ -187,7 +195,7 @@ def in_one_currency(ledger: Ledger, reading: Reading) -> Ledger:
     rates = {text: numbers_in([told.get(_currency(plain(text)), "")]) for text in column.tidy}
     unknown = [text for text, rate in rates.items() if text and not any(each > 0 for each in rate)]
     if unknown and len({_currency(text) for text in rates if text}) > 1:
-        doubt = "so the prices are in several currencies"
+        doubt = f"says {quoted(unknown, 4)}, so the prices are in several currencies"
         reading.ask(column, unknown, doubt, "?", "with its worth in your money in place of each ?")
     rate = column.each(lambda text: 1.0 if text in unknown or not text else rates[text][0])
     return replace(ledger, price=ledger.price * rate)

@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_emh.model.line import Array, Flags, Index
 from xl_emh.tables.column import Column, numbered
+from xl_emh.tables.exports import words
 from xl_emh.tables.sales.ledger import Ledger, firsts
 from xl_emh.tables.sales.reading import Reading
 from xl_emh.tables.table import Table
@@ -131,6 +132,9 @@ def with_returns(ledger: Ledger, reading: Reading, marked: Flags) -> Ledger:
     """Units with each return below 0, whether a word has `marked` it or it has a column."""
     table = reading.table
     units = np.where(marked, -abs(ledger.units), ledger.units)
+    if "units_cancelled" in table and not words.SENT.given_by(table["units"].header):
+        unsent = abs(reading.numbers(table["units_cancelled"]))
+        units = units - np.minimum(unsent, np.maximum(units, 0))
     ledger = replace(ledger, units=units, sold=np.maximum(units, 0))
     if (column := table.get("units_returned")) is None:
         return ledger

@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from xl_emh.model.line import Flags
 from xl_emh.tables.checks import sales as checks
+from xl_emh.tables.checks.prices import unread_prices
 from xl_emh.tables.checks.repeats import Repeats
 from xl_emh.tables.exports.words import RETURN
 from xl_emh.tables.findings import Findings
@@ -54,11 +56,12 @@ class Sales:
         table = with_unit_amounts(table)
         reading = self.reading = replace(reading, table=table)
         self.ledger = as_typed(table, is_for_fit, by_size)
-        self.step("Returns shown above 0", with_returns(self.ledger, reading, is_return))
+        self.step("Returns and cancelled units", with_returns(self.ledger, reading, is_return))
         self.step("Discounts", amounts.at_price_paid(self.ledger, reading))
         self.step("Packs as single units", amounts.in_single_units(self.ledger, reading))
         self.step("Other currencies", amounts.in_one_currency(self.ledger, reading))
         reading.say.fault(*checks.unaccounted(reading), *checks.mostly_negative(table, self.ledger))
+        reading.say.fault(*islice(unread_prices(reading, self.ledger), 1))
         self._by_period(is_for_fit, marks_sell_outs=is_for_fit or bool(spared))
 
     def step(self, why: str, ledger: Ledger) -> None:

@@ -63,7 +63,8 @@ def _with_order_details(table: Table) -> Table:
         return table
     is_bare = period and receipt.match.spelling == "order"
     days = numbered(receipt.codes, period.codes).max(initial=0) + 1 if period and is_bare else 0
-    if len(receipt.raw) < 2 or days > 1.05 * len(receipt.raw):
+    is_worded = len(receipt.raw) < 20 and not any(map(str.isdigit, "".join(receipt.tidy)))
+    if len(receipt.raw) < 2 or is_worded or days > 1.05 * len(receipt.raw):
         return table.without("receipt")
     shared = {"period", "day", "store", "buyer", "cancelled_at"} & table.columns.keys()
     return table.having({name: of_order(table, table[name]) for name in shared})

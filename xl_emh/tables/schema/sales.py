@@ -72,6 +72,7 @@ ROLES = by_name(
     Field("total_cost", "Total cost", "What all of a row's units cost you.", "money"),
     Field("running_units", "Running units", "Units sold up to the end of that period.", "quantity"),
     Field("units_returned", "Units returned", "Units that came back.", "text"),
+    Field("units_cancelled", "Units cancelled", "Units of the row that were not sent.", "number"),
     Field("in_stock", "In stock", "No where stock ran out.", "flag"),
     Field("base_units", "Base units", "The row's quantity in single units.", "number"),
     Field("conversion", "Conversion", "The single units in each one of the quantity.", "number"),

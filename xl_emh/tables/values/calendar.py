@@ -45,7 +45,11 @@ def _days(column: Column) -> Column:
 def with_one_period(table: Table) -> Table:
     """The finest period that the columns give, whatever their headers."""
     first = table["period"]
-    parts = _unheaded(table) | {name: table[name] for name in _PARTS if name in table}
+    unheaded = _unheaded(table)
+    if "day" in unheaded and calendar_unit(first.header) == "day":  # the day of a week or a month
+        table.say.note(f"the period was read from {quoted([unheaded['day'].header])}.")
+        return table.without("period", *_PARTS).having({"period": unheaded["day"]})
+    parts = unheaded | {name: table[name] for name in _PARTS if name in table}
     parts[calendar_unit(first.header)] = first
     if "day" in parts and parts["day"] is not first and table.is_attribute(parts["day"]):
         del parts["day"]  # a launch date
@@ -78,8 +82,12 @@ def _unheaded(table: Table) -> dict[str, Column]:
         if len(column.raw) < 20 and all(map(_YEAR.fullmatch, column.tidy)):
             numbers = {int(text[-2:]) for text in column.tidy}
             found |= {"year": column} if max(numbers) - min(numbers) < len(numbers) else {}
-        elif _is_dated(column, serial=False) and _divides(days := _days(column), first):
-            found.setdefault("day", days)
+        elif _is_dated(column, serial=False) and not first.match.told:
+            days = _days(column)
+            if _divides(days, first) or (
+                calendar_unit(first.header) == "day" and _gives(days, first)
+            ):
+                found.setdefault("day", days)
     return found
 
 
@@ -102,9 +110,13 @@ def _chosen(first: Column, parts: dict[str, Column]) -> dict[str, Column]:
     return {calendar_unit(first.header): first}
 
 
+def _gives(one: Column, other: Column) -> bool:
+    """Whether each value of `one` goes with just one of `other`."""
+    return numbered(one.codes, other.codes).max() + 1 == len(one.raw)
+
+
 def _divides(finer: Column, other: Column) -> bool:
-    """Whether `finer` has more values, each of which goes with just one of `other`."""
-    return numbered(finer.codes, other.codes).max() + 1 == len(finer.raw) > len(other.raw)
+    return len(finer.raw) > len(other.raw) and _gives(finer, other)
 
 
 def _is_dated(column: Column, serial: bool = True) -> bool:

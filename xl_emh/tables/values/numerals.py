@@ -14,7 +14,7 @@ _SAME_CURRENCY = {"GBP": "£", "EUR": "€", "INR": "₹", "JPY": "¥", "CNY": "
 _NUMERAL = re.compile(
     rf"(?P<open>\()? ?(?P<sign>[-+])? ?(?P<before>{CURRENCY})? ?(?P<inner>[-+(])? ?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<power>e[-+]?[0-9]{1,3})?"
-    rf" ?(?P<percent>%)? ?(?P<after>{CURRENCY})? ?(?P<close>[-)])?(?: ?(?:units?|pcs))?",
+    rf" ?(?P<percent>%)? ?(?P<after>{CURRENCY})? ?(?P<close>[-)])?(?: ?(?:units?|pcs|off))?",
     re.IGNORECASE,
 )
 _PLAIN = re.compile(r"[0-9]+(\.(?:[0-9]{1,2}|[0-9]{4,}))?")
