@@ -388,6 +388,50 @@ def test_no_stock_is_a_sell_out_unless_nobody_counts_it(header):
     assert np.flatnonzero(read_history([[*WEEKLY, header], *rows]).sold_out).tolist() == [7]
 
 
+def sold_out_once(header, cell):
+    """The first product sells nothing in its third week."""
+    rows = [[*row[:5], row[5] * (at != 12), cell(at != 12)] for at, row in enumerate(SALES)]
+    return [[*WEEKLY, header], *rows]
+
+
+@pytest.mark.parametrize(
+    ("header", "there", "gone"),
+    [("Stock status", "instock", "outofstock"), ("Status", "Active", "Out of stock"),
+     ("Comment", _, "Sold out")],
+)  # fmt: skip
+def test_a_cell_may_say_sold_out_under_any_header(header, there, gone):
+    read = read_history(sold_out_once(header, lambda has: there if has else gone))
+    assert np.flatnonzero(read.sold_out).tolist() == [12]
+
+
+def test_todays_stock_status_is_no_sell_out():
+    rows = [[*row, "Out of stock" if row[1] == "TS1" else "In stock"] for row in SALES]
+    assert not read_history([[*WEEKLY, "Stock status"], *rows]).sold_out.any()
+
+
+@pytest.mark.parametrize(
+    ("header", "there", "gone"),
+    [("Days in stock", 7, 0), ("Availability %", "100%", "0%"), ("Available", "Y", "N")],
+)
+def test_a_column_that_may_show_availability_is_asked_about(header, there, gone):
+    rows = sold_out_once(header, lambda has: there if has else gone)
+    yes, no = answers(question(rows))
+    assert np.flatnonzero(read_history(rows, yes).sold_out).tolist() == [12]
+    assert not read_history(rows, no).sold_out.any()
+
+
+def test_a_column_that_falls_by_each_weeks_sales_is_asked_about_under_any_header():
+    later = [sum(r[5] for r in SALES[at + 1 :] if r[1] == row[1]) for at, row in enumerate(SALES)]
+    rows = [[*WEEKLY, "Lager"], *([*row, left] for row, left in zip(SALES, later, strict=True))]
+    assert read_history(rows, answers(question(rows))[0]).stock.tolist() == later
+
+
+@pytest.mark.parametrize("header", ["Wk No", "KW", "Week in year"])
+def test_a_weeks_number_is_the_period_and_not_the_month_beside_it(header):
+    rows = [[f"{row[0]:%Y-%m}", f"{row[0]:%V}", *row[1:]] for row in SALES]
+    assert len(read_history([["Month", header, *WEEKLY[1:]], *rows]).periods) == 12
+
+
 def test_a_column_may_say_where_it_was_in_stock():
     rows = [[*row, "No" if at == 7 else "Yes"] for at, row in enumerate(SALES)]
     assert np.flatnonzero(read_history([[*WEEKLY, "In stock?"], *rows]).sold_out).tolist() == [7]
@@ -458,6 +502,7 @@ def test_a_long_lull_counts_once_she_says_that_nothing_sold():
         ("Date", [date(2026, 10, 3)], [6]),
         ("Date", [date(2026, 9, 28)], [6]),
         ("Week", ["2026-W40", "2026-W41"], [6, 7]),
+        ("Week", ["26W40", "26W41"], [6, 7]),
         ("Week", [202653, 202701], [19, 20]),
     ],
 )

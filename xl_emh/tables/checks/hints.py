@@ -6,6 +6,7 @@ from xl_emh.tables.layout.qualifiers import is_size
 from xl_emh.tables.schema.tables import label
 from xl_emh.tables.statement import how_to_tell, quoted, spoken
 from xl_emh.tables.table import Table
+from xl_emh.tables.values.dates import is_date
 from xl_emh.tables.values.fitting import fits
 from xl_emh.wording import listed
 
@@ -27,7 +28,7 @@ def missing_column(table: Table, name: str, remedy: str = "") -> str:
     ]
     near = [header for header in fitting if names.nearest(header, 0.7) == name]
     near += [header for header in fitting if names.mentions(header, name)]
-    near += fitting * (len(fitting) == 1 and name == "period")
+    near += [c.header for c in table.others if name == "period" and is_date(c.example)]
     if near:
         return (
             f"{opening} If {quoted(near[:1])} holds it, head that column "

@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_emh.tables.column import Column
 from xl_emh.tables.exports import words
+from xl_emh.tables.sales.as_typed import says_none
 from xl_emh.tables.sales.days import LONGEST_SEASON
 from xl_emh.tables.sales.gaps import LONGEST_LULL
 from xl_emh.tables.sales.ledger import Ledger
@@ -26,39 +27,53 @@ _DOUBTED = {
     "stock": "the closing stock",
     "on_order": "the units on order",
     "sold_out": "a sign that stock ran out",
+    "in_stock": "0 or no where stock ran out",
     "conversion": "the single units in each one sold",
 }
 
 
-def unaccounted(reading: Reading) -> Iterator[str]:
+def unaccounted(reading: Reading, ledger: Ledger) -> Iterator[str]:
     """A column that was not read, but looks like one that would change the advice."""
     table = reading.table
-    for name, hint in words.DOUBTS.items():
-        for column in table.others if name not in table else ():
-            header = column.header
-            if (
-                hint.given_by(header)
-                and header not in reading.roles
-                and _matters(table, name, column)
-            ):
-                yield (
-                    f"{quoted([header])} was not read, and may be {_DOUBTED[name]}. If so, "
-                    f"{how_to_tell(name, header)}. If not, {how_to_tell('ignore', header)}."
-                )
-                break
+    # On a till's lines, such words are about the order.
+    roles = ["conversion"] if table.stamps else list(words.DOUBTS)
+    roles = [name for name in roles if name not in table]
+    for column in table.others:
+        header = column.header
+        likely = [name for name in roles if words.DOUBTS[name].given_by(header)]
+        likely += ["stock"] * ("stock" in roles and _falls_by_sales(column, ledger))
+        name = next((name for name in likely if _matters(table, name, column)), None)
+        if name and header not in reading.roles:
+            roles.remove(name)
+            yield (
+                f"{quoted([header])} was not read, and may be {_DOUBTED[name]}. If so, "
+                f"{how_to_tell(name, header)}. If not, {how_to_tell('ignore', header)}."
+            )
+
+
+def _falls_by_sales(column: Column, ledger: Ledger) -> bool:
+    """Whether a column is mostly its last figure less the units, as closing stock is."""
+    if len(column.raw) < _FEWEST_STEPS or not fits(ROLES["conversion"], column.sample):
+        return False
+    order = ledger.in_time_order
+    units = ledger.units[order][1:]
+    sold = (np.diff(ledger.series[order]) == 0) & (units > 0)
+    falls = -np.diff(column.rough()[order])[sold] == units[sold]
+    return bool(falls.sum() >= max(_FEWEST_STEPS, len(falls) / 2))
 
 
 def _matters(table: Table, name: str, column: Column) -> bool:
-    if not fits(ROLES["conversion"], list(filter(None, column.tidy[:200]))):
+    if name == "in_stock":
+        is_out = column.where(says_none) & (table["units"].rough() == 0)
+        return "stock" not in table and not table.is_attribute(column) and bool(is_out.any())
+    if not fits(ROLES["conversion"], column.sample):
         return False
     if name in ("stock", "on_order") and table.name == "Actuals":
         return bool(column.rough().any())
     if name == "on_order" or table.is_attribute(column):
         return False
     if name == "conversion":
-        return not {"base_units", "measure"} & table.columns.keys() and bool(
-            (column.rough() == 1).any()
-        )
+        return not table.among("base_units", "measure") and bool((column.rough() == 1).any())
     return name != "stock" or bool((column.filled() & (column.rough() <= 0)).any())
 
 

@@ -33,7 +33,8 @@ _LINES = {
         "shipping", "unshipped", "partially shipped", "dispatched", "despatched", "delivered",
         "fulfilled", "unfulfilled", "partial", "partially fulfilled", "invoiced", "to invoice",
         "fully invoiced", "billed", "to bill", "to deliver", "to deliver and bill", "success",
-        "successful", "settled", "ok", "active", "actual", "won",
+        "successful", "settled", "ok", "active", "actual", "won", "in stock", "out of stock",
+        "sold out",
     ),
     RETURN: (
         "return", "returns", "refund", "refunds", "sales return", "customer return", "cash refund",
@@ -148,18 +149,27 @@ PART = Hint(
     "client, till, register, cashier, staff, country, region, territory, warehouse, marketplace, "
     "payment, tender, discount code, price type, day, weekday"
 )
-# Roles that would change the advice. A column of numbers that hints at one is asked about.
+WEEK = Hint("week, wk, kw, cw, semaine, semana", "cover, launch, first, last, lead")
+RAN_OUT = ("outofstock", "soldout", "oos", "stockout", "nostock")
+# Roles that would change the advice. A column that hints at one is asked about.
 DOUBTS = {
     "on_order": Hint(
         "on order, incoming, inbound, due, outstanding, transit, po, purchase order, "
-        "purchase orders, expected, to be received, not received, pipeline, commitment",
+        "purchase orders, expected, to be received, not received, pipeline, commitment, "
+        "commitments, committed, oo, open order, ordered, on purchase, to receive, awaiting, "
+        "pending, replenishment, next delivery, future, backorder, bestellt",
         f"date, no, number, id, amount, balance, sales, price, {_OF_MONEY}",
     ),
     "conversion": PACK_SIZE._replace(but="transaction, order, customer, store, week, day"),
     "sold_out": Hint("out of stock, oos, stockout, stockouts"),
+    "in_stock": Hint(
+        "in stock, days of stock, availability, available, opening stock, bop, beginning inventory",
+        f"qty, quantity, {_OF_MONEY}",
+    ),
     "stock": Hint(
-        "stock, inventory, on hand, soh, available, closing",
-        "opening, beginning, starting, bop, start, code, id, cover, weeks, days, turn, %, min, "
+        "stock, inventory, on hand, soh, available, closing, stk, inv, oh, qoh, balance, bal, "
+        "remaining, left, sellable, bestand, voorraad",
+        "opening, beginning, starting, bop, start, code, id, no, cover, weeks, days, turn, %, min, "
         f"max, safety, average, avg, ly, last, order, incoming, out, {_OF_MONEY}",
     ),
 }

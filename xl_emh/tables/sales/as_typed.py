@@ -37,7 +37,6 @@ def as_typed(table: Table, needs_price: bool, by_size: bool) -> Ledger:
     table.refuse("units", np.isnan(units), lambda at: f"is {missing(at)}. {remedy}")
     price = _prices(table, price, units, needs_price)
     customers, on_order = (read_numbers(table, name) for name in ("customers", "on_order"))
-    ran_out = table["in_stock"].where(lambda text: cells.yes_or_no(text) is False)
     sold_out, promotion = (
         table.read(n, partial(_flag, n), False) for n in ("sold_out", "promotion")
     )
@@ -62,7 +61,7 @@ def as_typed(table: Table, needs_price: bool, by_size: bool) -> Ledger:
         sold=np.maximum(units, 0),
         returns=unknown,
         customers=customers,
-        sold_out=sold_out | ran_out,
+        sold_out=sold_out | table["in_stock"].where(says_none),
         promotion=promotion,
         stock=stock,
         on_order=on_order,
@@ -126,6 +125,22 @@ def _flag(name: str, cell: object) -> bool:
     if (answer := cells.yes_or_no(text)) is None:
         raise cells.Unreadable(cells.unreadable(text, "Type yes or no."))
     return answer
+
+
+def says_none(text: str) -> bool:
+    typed = numeral(text)
+    return typed.value(".") == 0 if typed else cells.yes_or_no(text) is False
+
+
+def with_worded_sell_outs(ledger: Ledger, reading: Reading) -> Ledger:
+    """Under any header. A word that stands in all of a product's rows is only today's state."""
+    for column in reading.worded("status"):
+        rows = column.where(lambda text: cells.normal_name(text[:40]) in words.RAN_OUT)
+        rows &= np.bincount(ledger.product, ~rows)[ledger.product] > 0
+        if rows.any():
+            reading.roles[column.header] = "sold_out"
+            ledger = replace(ledger, sold_out=ledger.sold_out | rows)
+    return ledger
 
 
 def with_returns(ledger: Ledger, reading: Reading, marked: Flags) -> Ledger:

@@ -16,7 +16,7 @@ from xl_emh.tables.findings import Findings
 from xl_emh.tables.formats.sources import as_grid
 from xl_emh.tables.layout.names import SALES, header_pairs
 from xl_emh.tables.sales import amounts, cleaning, days
-from xl_emh.tables.sales.as_typed import as_typed, with_returns
+from xl_emh.tables.sales.as_typed import as_typed, with_returns, with_worded_sell_outs
 from xl_emh.tables.sales.ledger import Ledger, added_up
 from xl_emh.tables.sales.lines import kinds_of_line
 from xl_emh.tables.sales.reading import Reading
@@ -57,10 +57,13 @@ class Sales:
         reading = self.reading = replace(reading, table=table)
         self.ledger = as_typed(table, is_for_fit, by_size)
         self.step("Returns and cancelled units", with_returns(self.ledger, reading, is_return))
+        self.ledger = with_worded_sell_outs(self.ledger, reading)
         self.step("Discounts", amounts.at_price_paid(self.ledger, reading))
         self.step("Packs as single units", amounts.in_single_units(self.ledger, reading))
         self.step("Other currencies", amounts.in_one_currency(self.ledger, reading))
-        reading.say.fault(*checks.unaccounted(reading), *checks.mostly_negative(table, self.ledger))
+        reading.say.fault(
+            *checks.unaccounted(reading, self.ledger), *checks.mostly_negative(table, self.ledger)
+        )
         reading.say.fault(*islice(unread_prices(reading, self.ledger), 1))
         self._by_period(is_for_fit, marks_sell_outs=is_for_fit or bool(spared))
 

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from xl_emh.tables.column import Column, numbered
+from xl_emh.tables.exports.words import WEEK
 from xl_emh.tables.layout.headers import calendar_unit
 from xl_emh.tables.statement import quoted
 from xl_emh.tables.table import Table
-from xl_emh.tables.values.dates import period, without_time
-from xl_emh.tables.values.fitting import numbers_in
+from xl_emh.tables.values.dates import is_date, period, without_time
+from xl_emh.tables.values.fitting import fits, numbers_in
 from xl_emh.tables.values.labels import check_labels
 
 _PARTS = ("year", "month", "week", "day")
@@ -71,7 +72,7 @@ def with_one_period(table: Table) -> Table:
 
 
 def _unheaded(table: Table) -> dict[str, Column]:
-    """Years and days under headers that we do not know, if they refine a period with no date."""
+    """Years, weeks and days under unknown headers, if they refine a period with no date."""
     first = table["period"]
     found: dict[str, Column] = {}
     if _is_dated(first) and calendar_unit(first.header) != "month":
@@ -82,7 +83,9 @@ def _unheaded(table: Table) -> dict[str, Column]:
         if len(column.raw) < 20 and all(map(_YEAR.fullmatch, column.tidy)):
             numbers = {int(text[-2:]) for text in column.tidy}
             found |= {"year": column} if max(numbers) - min(numbers) < len(numbers) else {}
-        elif _is_dated(column, serial=False) and not first.match.told:
+        elif WEEK.given_by(column.header) and fits(first.field, column.sample):
+            found |= {} if first.match.told else {"week": column}
+        elif is_date(column.example) and not first.match.told:
             days = _days(column)
             if _divides(days, first) or (
                 calendar_unit(first.header) == "day" and _gives(days, first)
@@ -119,9 +122,10 @@ def _divides(finer: Column, other: Column) -> bool:
     return len(finer.raw) > len(other.raw) and _gives(finer, other)
 
 
-def _is_dated(column: Column, serial: bool = True) -> bool:
+def _is_dated(column: Column) -> bool:
+    """A date that has lost its format is a serial number."""
     read = period(column.example)
-    return bool(read and (read.kind.endswith("date") or (serial and 30_000 < read.key[0] < 70_000)))
+    return is_date(column.example) or bool(read and 30_000 < read.key[0] < 70_000)
 
 
 def _has_year(column: Column) -> bool:

@@ -64,6 +64,11 @@ def period(tidy: str) -> Period | None:
     return (_single(text) or _retail(text) or _first_day(text)) if len(text) <= 60 else None
 
 
+def is_date(tidy: str) -> bool:
+    """Whether a text has a day, a month and a year, in whatever order."""
+    return (read := period(tidy)) is not None and read.kind in (DATE, NUMERIC_DATE)
+
+
 def without_time(text: str) -> str:
     return _TIME.sub("", text)
 
@@ -72,6 +77,7 @@ def _retail(text: str) -> Period | None:
     """A week or a month of a retail calendar, such as FY25 P06 W1 or 2025 Feb Wk 2."""
     found: dict[str, int] = {}
     rest = re.sub(r"^(20\d\d)\W(\d\d?)(?=\W?w)", r"\1 p\2", text)
+    rest = re.sub(r"^(\d\d)\W?(?=w\d\d$)", r"20\1 ", rest)
     for unit, form in _RETAIL.items():
         if part := re.search(form, rest):
             found[unit] = int(part[part.lastindex or 0])

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from xl_emh.tables.schema.fields import Field
 from xl_emh.tables.values import cells
-from xl_emh.tables.values.dates import period
+from xl_emh.tables.values.dates import is_date, period
 from xl_emh.tables.values.numerals import numeral
 
 
@@ -28,8 +28,7 @@ def _could_be(field: Field, text: str) -> bool:
     if field.kind == "choice":
         return cells.normal_name(text[:40]) in map(cells.normal_name, field.choices)
     if not field.numeric:
-        dated = typed is None and (read := period(text)) and read.kind.endswith("date")
-        return text.isdecimal() or not (typed or dated)
+        return text.isdecimal() or not (typed or is_date(text))
     if typed is None or (typed.percent and field.kind != "share"):
         return False
     if typed.currency and field.kind not in ("money", "number"):
