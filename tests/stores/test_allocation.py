@@ -93,6 +93,15 @@ def test_a_top_up_never_sends_more_than_the_warehouse_has_counted(plan):
     assert sent(table, "coat") == {}
 
 
+@pytest.mark.parametrize(("held", "warehouse", "refill"), [(5, 600, 6), (5, 30, 0), (3, 30, 6)])
+def test_a_scarce_pack_is_not_spent_on_a_display_that_is_nearly_full(plan, held, warehouse, refill):
+    rows = ("Leeds", 30, 140), ("York", 0, held), ("DC", 0, warehouse)
+    stores = STORES.assign(Share=[0.99, 0.001, 0.001, 0.001])
+    table = xl_emh.allocate(plan, stores, actuals=snapshot(*rows, product="coat"))
+    assert sent(table, "coat")["York"] == refill
+    assert ("cannot fill the display of coat in York" in notes(table)) == (not refill)
+
+
 def test_with_no_count_the_warehouse_holds_the_buy_less_sales_and_stock(plan):
     now = snapshot(
         ("Leeds", 600, 0), ("York", 300, 80), ("Closed", 5, 3), **{"On order": [0, 5, 0]}

@@ -126,9 +126,10 @@ class Allocation:
                 for j in lacking[:_MOST_NAMED]
             )
             more = f"; or of {len(lacking) - _MOST_NAMED:,} more" * (len(lacking) > _MOST_NAMED)
+            why = " Any that it has are kept for where they will sell." * self.top_up
             yield (
-                f"The warehouse cannot fill the display of {cases}{more}. The CSV that comes with "
-                "the pick lists names every one."
+                f"The warehouse cannot fill the display of {cases}{more}.{why} The CSV that comes "
+                "with the pick lists names every one."
             )
         shown = (self.chain.display > 0) & (items.total(self.send) > 0)
         gaps = (self.send == 0) & (self.delivery.weekly > 0) & shown[items.product]

@@ -1,7 +1,7 @@
 """What to send this week: from forecasts, sales and stock, on arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,8 @@ _MEMORY = 0.8
 # A unit stranded in a store costs a sale if the chain sells out. Even if it does not, the
 # warehouse may run dry while slow stores hold the rest, so it is never free.
 _LEAST_REGRET = 0.02
+# How fast the chance of thinking better of a delivery grows with the demand seen first. Tuned.
+_WAITING = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,16 +78,19 @@ def to_send(chain: Chain, mix: Mix, planned: Array, now: Holdings) -> Delivery:
     send = np.zeros_like(now.stores)
     for j in np.flatnonzero(items.total(now.warehouse) * soon).tolist():
         its = np.flatnonzero(items.product == j)
-        held, pack = now.stores[its].T, int(chain.pack[j])
-        stock = Stock(held, now.warehouse[its], chain.display[j], pack, chain.ratios[j])
         share = np.outer(mix.stores[j], mix.sizes[its])
+        pack = int(chain.pack[j])
+        stock = Stock(
+            now.stores[its].T, now.warehouse[its], chain.display[j], pack, chain.ratios[j]
+        )
+        if not now.first[j]:
+            stock = replace(stock, display=_kept_on_display(season[j] * mix.stores[j], stock))
         by_size = (1 + level_variance[j]) * (1 + mix.size_variance[its])
         variance = np.outer(1 + mix.store_variance[j], by_size) - 1
         prospects = Prospects(
             soon=_demand(soon[j] * share, variance + _WEEK_SCATTER**2, mix.dispersion),
             season=_demand(season[j] * share, variance, mix.dispersion),
-            # With no later delivery, there is nothing to keep a unit for.
-            regret=_regret(season[j] * share, by_size - 1, stock) * (season[j] > soon[j]),
+            regret=_regret(season[j] * share, by_size - 1, soon[j] / season[j], stock),
         )
         send[its] = deal(prospects, stock, bool(now.first[j])).T
     weekly = ratio(soon, (covered & (ahead > 0)).sum(axis=1))[:, None] * mix.stores
@@ -93,10 +98,24 @@ def to_send(chain: Chain, mix: Mix, planned: Array, now: Holdings) -> Delivery:
     return Delivery(send, weekly[items.product] * mix.sizes[:, None], due)
 
 
-def _regret(demand: Array, variance: Array, stock: Stock) -> Array:
-    """By size: the chance of selling out, not counting stock that is stranded already."""
+def _kept_on_display(demand: Array, stock: Stock) -> Index:
+    """Where the rest of the season needs all there is, a display waits until half of it, or half
+    a pack, has gone. A whole pack for one missing unit would strand it in a slow store.
+    """
+    wanted = demand + stock.display + stock.pack * (demand > 0) - stock.stores.sum(axis=1)
+    scarce = wanted.clip(0).sum() > stock.warehouse.sum()
+    return stock.display - scarce * (stock.display.clip(1, stock.pack) - 1) // 2
+
+
+def _regret(demand: Array, variance: Array, part: float, stock: Stock) -> Array:
+    """By size: the chance of selling out, not counting stock that is stranded already, times that
+    of thinking better of a delivery after `part` of the demand. That is rarer with large packs.
+    """
     supply = stock.warehouse + np.minimum(stock.stores, demand).sum(axis=0)
-    return _LEAST_REGRET + tail_and_mass(demand.sum(axis=0), np.sqrt(variance), supply)[0]
+    sells_out = tail_and_mass(demand.sum(axis=0), np.sqrt(variance), supply)[0]
+    second_thoughts = min(_WAITING * part / np.sqrt(stock.pack), 1)
+    # With no later delivery, there is nothing to keep a unit for.
+    return (_LEAST_REGRET + sells_out * second_thoughts) * (part < 1)
 
 
 def _levels(chain: Chain, mix: Mix, forecast: Array) -> tuple[Array, Array]:
