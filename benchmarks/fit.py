@@ -55,10 +55,13 @@ SHOPS = {
     "the same, with 24 styles and random twins": replace(SHOP, telling=0, styles=24, twins=0),
     "good twins": replace(SHOP, twins=0.6),
 }
+SEASON = {"season_length": 20, "holdout": 0}
+HER_PROMOTION = {"week": [3], "discount": [0.3]}
 PROMOTER = Shop(styles=24, continuing=1, promoted=0.35)
 PROMOTERS = {
     "the whole range, a third of weeks": replace(PROMOTER, together="line"),
     "a group at a time, then a sale": replace(PROMOTER, together="group", sale_weeks=4),
+    "single products": PROMOTER,
     "single products, not flagged": replace(PROMOTER, flagged=False),
     "single products, half from neighbours": replace(PROMOTER, taken=0.5),
 }
@@ -76,6 +79,7 @@ def new_products() -> None:
 
 def promotions() -> None:
     header = ["promotions", "units under the calendar", "worst", "full-price units", "lift"]
+    header += ["the calendar's lift"]
     print_table(f"Fitted over true, in {len(RANGES)} histories", header, _promotions())
 
 
@@ -97,7 +101,7 @@ def _new_products() -> Iterator[list[object]]:
     for name, shop in SHOPS.items():
         scores = []
         for years in map(shop.years, RANGES):
-            found = xl_emh.fit(years.history, years.listed, season_length=20, holdout=0).products
+            found = xl_emh.fit(years.history, years.listed, **SEASON).products
             units, truth, new = found.units.to_numpy(), years.truth, years.new
             held = inside(truth, units, found.forecast_error.to_numpy())[new].mean()
             total = units[new].sum() / truth[new].sum()
@@ -109,15 +113,16 @@ def _promotions() -> Iterator[list[object]]:
     for name, shop in PROMOTERS.items():
         scores = []
         for years in map(shop.years, RANGES):
-            found = xl_emh.fit(years.history, years.listed, season_length=20, holdout=0)
+            found = xl_emh.fit(years.history, years.listed, **SEASON)
             products = found.products.assign(carry="must")
             plan = xl_emh.solve(products, nests=found.nests, weeks=found.weeks, **found.settings)
             promoted = plan.lines.demand.sum() / years.last_demand
-            lift = found.nests.markdown_lift.to_numpy() / 0.7**-years.elasticity
-            scores.append([promoted, products.units.sum() / years.last_base, lift.mean()])
-        promoted, plain, lift = np.transpose(scores)
+            hers = xl_emh.fit(years.history, years.listed, weeks=HER_PROMOTION, **SEASON)
+            lifts = (each.nests.markdown_lift / 0.7**-years.elasticity for each in (hers, found))
+            scores.append([promoted, products.units.sum() / years.last_base, *map(np.mean, lifts)])
+        promoted, *others = np.transpose(scores)
         worst = promoted[np.abs(promoted - 1).argmax()]
-        yield [name, *(f"{x:.3f}" for x in (promoted.mean(), worst, plain.mean(), lift.mean()))]
+        yield [name, *(f"{x:.3f}" for x in (promoted.mean(), worst, *map(np.mean, others)))]
 
 
 def _speed() -> Iterator[list[object]]:

@@ -115,6 +115,15 @@ def test_a_column_that_only_survivors_have_does_not_flatter_new_products():
     assert units[~best].mean() == pytest.approx(without[~best].mean(), rel=0.02)
 
 
+def test_sales_with_no_group_neither_crowd_the_survivors_nor_flatter_their_groups():
+    years = Shop(telling=0, continuing=0.5, own=0.6, late=0).years(100)
+    kept = years.new | (years.truth > np.median(years.truth[~years.new]))
+    history = years.history[["Option", "Week", "Price", "Units sold"]]
+    units, new = fitted(years.listed[kept], history).products.units, years.new[kept]
+    assert np.abs(units / years.truth[kept] - 1)[~new].mean() < 0.05
+    assert units[new].mean() == pytest.approx(years.last_base / history.Option.nunique(), rel=0.15)
+
+
 def test_a_new_colour_takes_after_its_style():
     history = YEARS.history.copy()
     colour = YEARS.listed[:1].assign(Option="L0-NEW", Colour="Teal")

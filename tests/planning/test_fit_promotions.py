@@ -74,6 +74,23 @@ def test_the_lift_is_that_of_whatever_the_plan_counts_on():
     assert sale < both.settings["markdown_lift"] < promotions
 
 
+def test_single_products_give_their_own_lift_and_a_calendar_that_replays_the_takings():
+    known = years(promoted=0.35, scatter=0.05, groups=1)
+    result, true = fitted(known), 0.7 ** -known.elasticity[0]
+    hers = fitted(known, weeks={"week": [3], "discount": [0.3]})
+    assert hers.settings["markdown_lift"] == pytest.approx(true, rel=0.08)
+    assert figure(result, "lift_in_promotions") == hers.settings["markdown_lift"]
+    assert "For promotions of your own, use" in " ".join(result.summary)
+    weeks = result.weeks
+    units = weeks.share * (1 - weeks.discount) ** (
+        np.log(result.settings["markdown_lift"]) / np.log(0.7)
+    )
+    paid = known.history.Price / known.history.Option.map(known.listed.set_index("Option").RRP)
+    assert np.average(1 - weeks.discount, weights=units) == pytest.approx(
+        np.average(paid, weights=known.history["Units sold"]), abs=0.01
+    )
+
+
 def test_the_sales_lift_is_measured_where_there_was_stock():
     known = years(sale_weeks=6, stock=2.2)
     result = fitted(known)

@@ -15,6 +15,7 @@ WIDEST_PRICE_MARGIN = 0.5  # of k itself
 # Smaller moves are rounding, discounts on large orders and list-price drift, not price tests.
 LEAST_PRICE_MOVEMENT = 0.02
 FEWEST_PERIODS = 3
+_MOST_UNGROUPED = 0.1  # of the units
 
 
 class Verdict(Enum):
@@ -54,13 +55,20 @@ class Evidence:
 
 def weigh(logit: Estimate, assumed_gamma: float, assumed_k: float) -> Evidence:
     """Frees every slope, then holds each one that fails and fits the rest again."""
+    catalogue = logit.panel.catalogue
+    units = logit.panel.by_product(logit.panel.sales.units)
+    ungrouped = catalogue.nest == catalogue.ungrouped
+    if not (grouped := ungrouped @ units <= _MOST_UNGROUPED * units.sum()):
+        # Groups would seem far emptier than they were, and a full range would seem to crowd them.
+        assumed_gamma = 1.0
     assumed = {GAMMA: assumed_gamma, PRICE: assumed_k / assumed_gamma}
     if zeros_are_missing(logit):
         fit, finding = refitted(logit, assumed), Finding(Verdict.ZEROS_MISSING)
         return Evidence(fit, errors(fit), finding, finding)
     fit = refitted(logit, {})
     spread = errors(fit)
-    nesting, held = _nesting(fit, spread), {}
+    nesting = _nesting(fit, spread) if grouped else Finding(Verdict.NO_VARIATION)
+    held = {}
     if not nesting.measured:
         # k is gamma times the slope within a nest, so it can be judged only after gamma.
         held[GAMMA] = assumed_gamma

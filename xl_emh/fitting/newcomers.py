@@ -38,6 +38,7 @@ class Described:
     """
 
     group: Index
+    grouped: Flags
     traits: Sequence[Array]
     reach: Flags
     style: Index
@@ -72,7 +73,9 @@ def forecast(described: Described, levels: Array, periods: Array) -> Forecast:
     colours = np.bincount(style)[style]
     weight = np.clip(periods / _FULLY_KNOWN, 1e-3, 1) / (1 + _COLOUR_LIKENESS * (colours - 1))
     group = (described.group[:, None] == np.arange(described.group.max() + 1)).astype(float)
-    found = regress([group, *described.traits], known, weight, style)
+    found = regress(
+        [_group_terms(group, described.grouped, past), *described.traits], known, weight, style
+    )
     # The mean of a log is below the log of the mean. This makes last year's total come out right.
     unseen = _scaled_to(np.exp(known - found.misses), levels, weight)
     to_mean = unseen[0] / np.exp(known - found.misses)[0]
@@ -107,6 +110,12 @@ def forecast(described: Described, levels: Array, periods: Array) -> Forecast:
         missed=float(np.abs(unseen - levels).sum() / levels.sum()),
         missed_by_group=float(np.abs(plain - levels).sum() / levels.sum()),
     )
+
+
+def _group_terms(group: Array, grouped: Flags, past: int) -> Array:
+    """Centred, since the products whose group is known are often just those that survived."""
+    usual = group[:past][grouped[:past]].mean(axis=0)
+    return (group - usual) * grouped[:, None]
 
 
 def _scaled_to(guess: Array, levels: Array, weight: Array) -> Array:

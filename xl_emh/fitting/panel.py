@@ -40,11 +40,15 @@ class Sales:
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
-    """What holds for each product of the history in every store and period."""
+    """What holds for each product of the history in every store and period.
+
+    Products whose group is not known share the nest `ungrouped`.
+    """
 
     nest: Index
     usual_price: Array
     units_per_choice: Array
+    ungrouped: int | None = None
 
 
 def usual_prices(sales: Sales, products: int) -> Array:

@@ -1,7 +1,8 @@
 """What last year's promotions and its sale added, as a calendar and a lift that a plan can use.
 
-A plan discounts a whole group for a week. So a week's discount is the share of its sales' ticket
-value that was given away, and a group's lift is the one at which those discounts replay its units.
+A lift is measured on the rows that were cut, each at its own discount. But a plan discounts a whole
+group for a week. So the calendar holds the share of ticket value that was given away, and has its
+own lift, at which it replays both units and takings. That is lower if only part of a group was cut.
 """
 
 from dataclasses import dataclass
@@ -40,6 +41,7 @@ class Promotions:
 
     discount: Array
     lift: Lift
+    calendar_lift: Lift
     extra: float
     replayed: float
 
@@ -59,7 +61,12 @@ def promotions(
     if not demand[panel.promoted].any():
         return None
     ticket = panel.catalogue.usual_price[panel.sales.product]
-    given_away = demand * ticket * np.maximum(panel.discount, 0) * panel.promoted
+    cut = np.maximum(panel.discount, 0) * panel.promoted
+    depth, on_offer = _by_step(panel, panel.sales.product, cut, base)
+    # What the rest of a group lost is no gain when all of it is promoted.
+    added = _with_line(panel.by_nest_and_period(demand - base)).sum(axis=1)
+    own_lift = _lifts(depth, on_offer, on_offer.sum(axis=1) + added, dispersion)
+    given_away = demand * ticket * cut
     base, sold, value, given_away = (
         over_the_season(_with_line(panel.by_nest_and_period(each)), weeks)
         for each in (base, demand, demand * ticket, given_away)
@@ -71,7 +78,7 @@ def promotions(
     lift = _lifts(discount, on_offer, on_offer.sum(axis=1) + extra, dispersion)
     replayed = (base * (lift_at(discount, lift.value[:, None]) - 1))[:-1].sum()
     to_history = panel.periods / weeks
-    return Promotions(discount, lift, to_history * extra[-1], to_history * replayed)
+    return Promotions(discount, own_lift, lift, to_history * extra[-1], to_history * replayed)
 
 
 def closing_sale(panel: Panel, base: Array, sale: Sales, dispersion: float) -> Sale | None:
@@ -87,20 +94,25 @@ def closing_sale(panel: Panel, base: Array, sale: Sales, dispersion: float) -> S
     rows = np.flatnonzero(~sale.sold_out & (level > 0) & (step > 0) & (step < 1 / _STEP))
     if not sale.units[rows].any():
         return None
-    nest, steps = panel.catalogue.nest[sale.product[rows]], round(1 / _STEP)
+    cut = sale.where(rows)
+    depth, on_offer = _by_step(panel, cut.product, discount[rows], level[rows])
+    sold = _with_line(totals(panel.catalogue.nest[cut.product], cut.units, panel.nests))
+    return Sale(_lifts(depth, on_offer, sold, dispersion), _steps(cut.period, step[rows]))
 
-    def by_step(values: Array) -> Array:
-        flat = totals(nest * steps + step[rows], values[rows], panel.nests * steps)
-        return _with_line(flat.reshape(-1, steps))
 
-    on_offer = by_step(level)
-    depth = ratio(by_step(level * discount), on_offer)
-    lift = _lifts(depth, on_offer, by_step(sale.units).sum(axis=1), dispersion)
-    return Sale(lift, _steps(sale.period[rows], step[rows]))
+def _by_step(panel: Panel, product: Index, discount: Array, base: Array) -> tuple[Array, Array]:
+    """The discount and the `base` of the rows that were cut, by nest and by depth of the cut."""
+    steps = round(1 / _STEP) + 1
+    key = panel.catalogue.nest[product] * steps + np.round(discount / _STEP).astype(int)
+    on_offer, given_away = (
+        _with_line(totals(key, each, panel.nests * steps).reshape(-1, steps))
+        for each in (base * (discount > 0), base * discount)
+    )
+    return ratio(given_away, on_offer), on_offer
 
 
 def _with_line(by_nest: Array) -> Array:
-    return np.vstack([by_nest, by_nest.sum(axis=0)])
+    return np.concatenate([by_nest, by_nest.sum(axis=0, keepdims=True)])
 
 
 def _lifts(discount: Array, base: Array, sold: Array, dispersion: float) -> Lift:

@@ -74,7 +74,10 @@ def regress(traits: Sequence[Array], known: Array, weight: Array, style: Index) 
         chosen = ridge.tuned(chosen, trait)
     slopes = ridge.slopes(chosen)
     effects = [terms @ slopes[ridge.trait_of == at] for at, terms in enumerate(traits)]
-    return Regression(float(slopes[0]), np.array(effects), ridge.misses(chosen), plain_misses)
+    # Traits are chosen on the styles that score them, so each gives back what luck could gain.
+    flattery = np.exp(_TO_COUNT * (len(chosen) - 1) / (2 * weight.sum()))
+    misses = flattery * ridge.misses(chosen)
+    return Regression(float(slopes[0]), np.array(effects), misses, plain_misses)
 
 
 class _Ridge:

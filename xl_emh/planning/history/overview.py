@@ -84,6 +84,12 @@ def of_what_is_left_out(
             f"With {whose} promotions ({_calendar(weeks.discounts)}), the range would sell "
             f"{weeks.promoted_units(fitted):,.0f}."
         )
+    if promotions and weeks.is_last_years and weeks.lift[-1] < 0.95 * promotions.lift.value[-1]:
+        yield (
+            f'To sell what last year did, that calendar has a "{label("markdown_lift")}" of only '
+            f"{weeks.lift[-1]:.1f}. For promotions of your own, use "
+            f"{promotions.lift.value[-1]:.1f}."
+        )
     if len(sale.units):
         periods = len(past.periods) - int(sale.period.min())
         said = (

@@ -82,7 +82,9 @@ def join(history: History, inputs: Inputs, hers_win: bool = False) -> Range:
     inputs = _with_nests(inputs, names)
     inputs = replace(inputs, numbers={**inputs.numbers, "price": price, "cost": cost})
     per_choice = units_per_choice(usual, inputs.setting("share_basis"))
-    panel = Panel(clean.sales, Catalogue(history_nest, usual, per_choice), len(history.stores))
+    ungrouped = 0 if "" in named and any(named) else None
+    catalogue = Catalogue(history_nest, usual, per_choice, ungrouped)
+    panel = Panel(clean.sales, catalogue, len(history.stores))
     offered_at = np.where(found.new, usual[source], source_price[source])
     return Range(inputs, panel, clean, found, named, group, source, offered_at, thin, idle)
 

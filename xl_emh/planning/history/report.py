@@ -223,7 +223,7 @@ def _evidence(learned: Learned) -> Iterator[Row]:
 
 def _lifts(learned: Learned) -> Iterator[Row]:
     if (promotions := learned.promotions) and promotions.discount.any():
-        meaning = "How many times as many a group sold in a promotion at 30% off."
+        meaning = "How many times as many sold in a promotion at 30% off."
         yield "lift_in_promotions", promotions.lift.value[-1], HISTORY, meaning
     if learned.sale:
         meaning = "How many times as many sold in the sale at 30% off as just before it."

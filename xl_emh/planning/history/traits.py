@@ -53,7 +53,10 @@ def traits_of(past: History, planned: Range) -> Traits:
     reach = np.array([bool(_REACH.search(header)) for header in headers])
     style = _styles(past, planned, group)
     new = sources.new | sources.kept
-    described = Described(group, terms, reach, style, sources.twins, new, sources.continues)
+    grouped = (group >= 0) & (group != planned.panel.catalogue.ungrouped)
+    described = Described(
+        group, grouped, terms, reach, style, sources.twins, new, sources.continues
+    )
     return Traits(described, headers, words)
 
 

@@ -61,7 +61,7 @@ def weeks_of(planned: Range, learned: Learned, repeat_promotions: bool) -> Weeks
     elif repeat_promotions and learned.promotions is not None:
         discounts = learned.promotions.discount[row]
         is_last_years = bool(discounts.any())
-    lift = _lift(inputs, learned, bool(discounts.any()))[np.append(row, -1)]
+    lift = _lift(inputs, learned, bool(discounts.any()), is_last_years)[np.append(row, -1)]
     lift[:-1][np.isfinite(inputs.by_nest("markdown_lift"))] = np.nan
     if inputs.setting("markdown_lift"):
         lift[-1] = np.nan
@@ -80,9 +80,11 @@ def _shares(planned: Range, learned: Learned) -> Array:
     return np.round(shares / shares.sum(axis=1, keepdims=True), 5)
 
 
-def _lift(inputs: Inputs, learned: Learned, promotes: bool) -> Array:
+def _lift(inputs: Inputs, learned: Learned, promotes: bool, is_last_years: bool) -> Array:
     """A plan has one lift. It is that of whichever the plan counts on, or a blend if on both."""
-    promotions = learned.promotions.lift if learned.promotions else None
+    promotions = None
+    if found := learned.promotions:
+        promotions = found.calendar_lift if is_last_years else found.lift
     sale = learned.sale.lift if learned.sale else None
     sized = inputs.setting("markdown_clears") or inputs.setting("markdown_take_up")
     clears_by_lift = inputs.setting("sale_weeks") and not sized
