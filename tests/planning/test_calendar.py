@@ -107,6 +107,15 @@ def test_a_repeat_is_charged_to_the_month_in_which_it_lands():
     assert swept.reserve[0] == pytest.approx(500, abs=25)
 
 
+def test_her_delivery_week_delays_a_launch_in_any_new_workbook():
+    hers = line(**{"Delivery week": [1, 1, 6, 1]})
+    saved = xl_emh.solve(hers, season_length=20)
+    new = xl_emh.solve(hers, season_length=20, repeat_again=True)
+    assert said(saved, 'before its "Delivery week"')
+    assert not said(new, "Delivery week")
+    assert new.case.season.calendar.planned[2].tolist() == pytest.approx([0] * 5 + [1 / 15] * 15)
+
+
 def test_a_placed_buy_names_the_limits_that_it_breaks():
     plan = xl_emh.solve(line(set_order=[600, 1000, 800, 3000]), budget=50_000)
     broken = "Your orders break the budget (73,200 against 50,000)."

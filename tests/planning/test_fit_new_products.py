@@ -179,6 +179,12 @@ def test_sales_by_store_count_only_the_stores_that_carry_a_product(stores):
     assert products.units.tolist() == pytest.approx([600, 800] * 3, rel=0.02)
 
 
+def test_a_late_delivery_shortens_the_forecast_as_a_late_launch_does():
+    listed = YEARS.listed.rename(columns={"Launch week": "Delivery week"})
+    result = xl_emh.fit(YEARS.history, listed, season_length=20, holdout=0, repeat_again=True)
+    assert result.products.units.to_numpy() == pytest.approx(UNITS, rel=0.01)
+
+
 def test_zeros_before_a_launch_are_not_slow_weeks():
     history = YEARS.history
     first = history.drop_duplicates("Option").drop(columns=["Week", "Units sold"])

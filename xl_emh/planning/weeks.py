@@ -10,6 +10,8 @@ from xl_emh.model.line import Array
 from xl_emh.model.phasing import phasing
 from xl_emh.tables.inputs import Inputs
 
+_AS_NEW = {"season_start", "sale_weeks", "repeat_again", "store_cycle"}
+
 
 @dataclass(frozen=True, eq=False)
 class Weeks:
@@ -49,11 +51,11 @@ def weeks_of(inputs: Inputs) -> Weeks | None:
 def first_weeks(inputs: Inputs) -> Array:
     """Nothing sells before it lands, unless there is stock on hand.
 
-    A saved workbook may have a "Delivery week" of her own, which must not move its plan. So that
-    column delays a launch only once she gives a season's start, or heads it with our name.
+    A workbook saved before the column had this meaning must keep its plan. So it delays a launch
+    only under our own name, or beside a setting that came with it, as in every new workbook.
     """
     first = np.nan_to_num(inputs.numbers["first_week"], nan=1)
-    if not (inputs.setting("season_start") or inputs.label("delivery_week") == "delivery_week"):
+    if not (inputs.settings.keys() & _AS_NEW or inputs.label("delivery_week") == "delivery_week"):
         return first
     last = np.fmin(inputs.numbers["last_week"], inputs.season_length or np.inf)
     landed = np.maximum(first, np.minimum(inputs.by_product("delivery_week"), last))

@@ -22,6 +22,7 @@ from xl_emh.planning.history.result import Fit
 from xl_emh.planning.history.sources import cell
 from xl_emh.planning.history.traits import Traits, carried, traits_of
 from xl_emh.planning.history.weeks import Weeks, weeks_of
+from xl_emh.planning.weeks import first_weeks
 from xl_emh.tables.history import History, read_history
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.read import read_inputs, settings_for_reading
@@ -192,7 +193,7 @@ def _selling_weeks(planned: Range) -> Flags:
             f"{cell(inputs, 'first_week', at)} is {first[at]:g}, but the season has {weeks} "
             f"weeks. Count from its first week, or type {label('season_length')} in Settings."
         )
-    return phasing(np.ones((len(inputs), weeks)), first, last) > 0
+    return phasing(np.ones((len(inputs), weeks)), first_weeks(inputs).clip(max=weeks), last) > 0
 
 
 def _kept_settings(given: Inputs, brief: Brief, learned: Learned, weeks: Weeks) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from xl_emh.model.lift import lift_at
 from xl_emh.model.line import Array
 from xl_emh.model.phasing import phasing
 from xl_emh.planning.history.range import Range
+from xl_emh.planning.weeks import first_weeks
 from xl_emh.tables.inputs import Inputs
 
 
@@ -39,7 +40,8 @@ class Weeks:
     def promoted_units(self, fitted: Inputs) -> float:
         """The whole range's demand under these promotions."""
         numbers = fitted.numbers
-        weekly = phasing(self.shares[fitted.nest], numbers["first_week"], numbers["last_week"])
+        first = first_weeks(fitted).clip(max=self.shares.shape[1])
+        weekly = phasing(self.shares[fitted.nest], first, numbers["last_week"])
         lift = np.nan_to_num(fitted.by_nest("markdown_lift"), nan=1)
         lifted = lift_at(self.discounts, lift[:, None])[fitted.nest]
         return float(numbers["units"] @ (weekly * lifted).sum(axis=1))
