@@ -52,10 +52,22 @@ def test_no_formula_depends_on_itself(path):
     assert len(list(TopologicalSorter(precedents(path)).static_order())) == len(precedents(path))
 
 
-def test_the_clock_never_sets_off_a_solve(path):
-    formulas, volatile = shipped(path).formulas, set()
+def volatile(path):
+    found = set()
     for cell in TopologicalSorter(precedents(path)).static_order():
-        if "NOW()" in formulas[cell] or precedents(path)[cell] & volatile:
-            volatile.add(cell)
-    assert ("Start", "B3") in volatile
-    assert not [cell for cell in volatile if CALL.search(formulas[cell])]
+        if "NOW()" in shipped(path).formulas[cell] or precedents(path)[cell] & found:
+            found.add(cell)
+    return found
+
+
+def test_the_clock_never_sets_off_a_solve(path):
+    assert ("Start", "B3") in volatile(path)
+    assert not [cell for cell in volatile(path) if CALL.search(shipped(path).formulas[cell])]
+
+
+def test_no_cell_can_keep_its_saved_text_after_an_edit_in_libreoffice(path):
+    """Calc opens array formulas as due, and they then pass no change on. It trusts the others."""
+    saved = shipped(path)
+    arrays = {(on, at) for on, at in saved.formulas if hasattr(saved.book[on][at].value, "ref")}
+    trusted = saved.formulas.keys() - arrays - volatile(path)
+    assert not [cell for cell in sorted(trusted) if precedents(path)[cell] & arrays]

@@ -24,7 +24,7 @@ from xl_emh.sheets.page import (
     quoted,
     starts_with_fault,
 )
-from xl_emh.sheets.phrases import either, joined
+from xl_emh.sheets.phrases import either, joined, refreshed
 from xl_emh.sheets.source import Argument, Source
 from xl_emh.sheets.state import State
 from xl_emh.sheets.style import Style
@@ -156,7 +156,7 @@ class Layout:
         panel.page.height(2, 54)
 
     def heading(self, panel: Panel, row: int, text: str | Computed) -> None:
-        panel.page.put(row, panel.first, text, style.HEADING)
+        panel.page.put(row, panel.first, refreshed(text), style.HEADING)
 
     def choice(
         self,
@@ -210,7 +210,7 @@ class Layout:
         self, panel: Panel, row: int, text: str | Computed, rows: int, look: Style = style.PROSE
     ) -> None:
         """Sentences across the panel, in red if they are a fault."""
-        panel.span(row, text, look | style.LEFT | style.WRAP, rows)
+        panel.span(row, refreshed(text), look | style.LEFT | style.WRAP, rows)
         panel.page.redden_fault(panel.cells(row))
 
     def verdict(self, title: str, answer: Answer) -> Computed:
@@ -265,7 +265,8 @@ class Layout:
         unplanned = Computed(f'IFERROR({corner.formula}&"","")', first)
         corner = self.shown(corner, _NO_ANSWER) if planned else unplanned
         faulty = Computed(starts_with_fault(corner.formula), str(first).startswith(FAULT))
-        panel.span(row, either(faulty, corner, caption), style.MUTED | style.WRAP, rows=2)
+        caption = refreshed(either(faulty, corner, caption))
+        panel.span(row, caption, style.MUTED | style.WRAP, rows=2)
         page.redden_fault(panel.cells(row))
         return area
 
@@ -282,7 +283,7 @@ class Layout:
         left = panel.first + indent
         page.span(row, panel.first, left - 1, "", header_look("text"))
         for column, label in enumerate(header, left):
-            page.put(row, column, label, header_look("money"))
+            page.put(row, column, refreshed(label), header_look("money"))
         for down, (figure, cells) in enumerate(rows.items(), row + 1):
             weight = style.TOTAL if down == row + 1 else style.RULED
             page.span(down, panel.first, left - 1, figure.label, self.look("text") | weight)

@@ -37,7 +37,7 @@ def labels(layout: Layout, columns: Sequence[Column | IfAny | Computed]) -> Comp
         else:
             parts.append(sentence(each, ",") if isinstance(each, Computed) else f"{each.label},")
     text = either(layout.state.ready, sentence(*parts), "")
-    return layout.workings.cell("Columns", Computed(text.formula, text.value, array=True))
+    return layout.workings.cell("Columns", text)
 
 
 def write_listing(

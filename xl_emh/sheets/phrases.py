@@ -35,6 +35,11 @@ def either(test: Computed, then: str | Computed, otherwise: str | Computed) -> C
     return Computed(formula, chosen if isinstance(chosen, str) else chosen.value)
 
 
+def refreshed(cell: str | Computed) -> str | Computed:
+    """Tied to the clock. LibreOffice can otherwise keep the saved text of a cell on a page."""
+    return cell if isinstance(cell, str) else Computed(f"IF(NOW()>0,{cell.formula})", cell.value)
+
+
 def blank(cell: Computed) -> Computed:
     return Computed(f'{cell.formula}=""', cell.value == "")
 

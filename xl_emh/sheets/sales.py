@@ -26,7 +26,7 @@ def sales_table(
 def is_filled(layout: Layout, entry: Entry) -> Computed:
     """Whether she has pasted anything, and the add-in is new enough to read it."""
     test = f"AND(COUNTA({entry.reference})>COLUMNS({entry.reference}),ISTEXT(AddInVersion))"
-    return layout.workings.cell(f"Has {entry.table}", Computed(test, bool(entry.rows), array=True))
+    return layout.workings.cell(f"Has {entry.table}", Computed(test, bool(entry.rows)))
 
 
 def write_sales(

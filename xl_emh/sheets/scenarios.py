@@ -68,7 +68,7 @@ def _write_live(layout: Layout, panel: Panel) -> None:
     detail = layout.choice(panel, row, "ScenarioDetail", "In detail", "orders", list(_DETAILS))
     is_limits = Computed(f'{detail.formula}="limits"', False)
     part = either(is_limits, _PARTS["limits"], detail)
-    part = layout.workings.cell("Detail", Computed(part.formula, part.value, array=True))
+    part = layout.workings.cell("Detail", part)
     answer = layout.ask("EMH_SCENARIOS", entry.cells, part, when=on)
     area = _detail(layout, panel, row + 1, _IN_DETAIL, answer)
     layout.book.name("ScenarioLines", area.reference)
@@ -86,7 +86,7 @@ def _write_finished(layout: Layout, panel: Panel) -> None:
 def _headlines(layout: Layout, panel: Panel, row: int, table: Cells, on: Computed) -> int:
     """Each scenario's figures, and then its words. Gives the next free row."""
     wanted = either(layout.state.tax_given, names(_HEADLINES), names(_HEADLINES[:-1]))
-    wanted = layout.workings.cell("Columns", Computed(wanted.formula, wanted.value, array=True))
+    wanted = layout.workings.cell("Columns", wanted)
     answer = layout.ask("EMH_SCENARIOS", table, wanted, when=on)
     today = [(f"ROW()={row + 4}", {"bold": True})]
     area = layout.table(

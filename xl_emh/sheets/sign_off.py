@@ -64,7 +64,7 @@ def _switch(layout: Layout, side: Panel) -> Computed:
     side.span(BODY_ROW + 2, _SWITCH, style.MUTED | style.LEFT | style.WRAP | style.TOP, 5)
     layout.heading(side, BODY_ROW + 8, "Behind this page")
     # Under a short name, so that two calls stay within the 255 letters of Excel 2019.
-    wanted = layout.workings.cell("Limit costs wanted", replace(on, array=True))
+    wanted = layout.workings.cell("Limit costs wanted", on)
     layout.book.name("Costed", wanted.formula)
     return replace(wanted, formula="Costed")
 

@@ -7,7 +7,7 @@ from xl_emh.sheets import style, tabs
 from xl_emh.sheets.entries import title
 from xl_emh.sheets.layout import BODY_ROW, GUTTER, Layout
 from xl_emh.sheets.page import Area, Computed, Panel, quoted
-from xl_emh.sheets.phrases import Number, either, positive, sentence
+from xl_emh.sheets.phrases import Number, either, positive, refreshed, sentence
 from xl_emh.tables.schema.columns import BY_PRODUCT, KEPT
 from xl_emh.version import VERSION
 
@@ -71,7 +71,7 @@ def write_start(
     page.put(row + 1, _PURPOSE, _KEY, style.MUTED | style.LEFT)
     calculator = Computed('IFERROR(AddInVersion,"an older version")', VERSION)
     made = sentence(f"Made with xl-emh {VERSION}, and calculated by ", calculator, ".")
-    notes: list[str | Computed] = [*_NOTES, made]
+    notes: list[str | Computed] = [*_NOTES, refreshed(made)]
     for down, note in enumerate(notes, row + 3):
         panel.span(down, note, style.MUTED)
     _headings(layout, panel)

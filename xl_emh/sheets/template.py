@@ -72,7 +72,7 @@ def _knitwear() -> Contents:
         "settings": [*example["settings"], ["budget", MY_SPEND], ["repeat_again", True]],
         "scenarios": ANY_LINE_SCENARIOS,
     }
-    blurb = "The knitwear line in this workbook is invented. Replace it with yours."
+    blurb = "This workbook comes with an invented knitwear line, for you to replace with yours."
     return Contents("Plan a seasonal buy", blurb, tables, to_replace=example["products"][1][0])
 
 

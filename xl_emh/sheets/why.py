@@ -70,7 +70,7 @@ def _her_plan(layout: Layout, panel: Panel) -> None:
     cut = layout.workings.answer("Cut pro rata", layout.ask("EMH_COMPARE", "pro_rata"), room, 3)
     profit = looked_up(cut, "profit", 1)
     is_cut = Computed(f"ISNUMBER({profit.formula})", profit.value != "")
-    is_cut = layout.workings.cell("Is cut", replace(is_cut, array=True))
+    is_cut = layout.workings.cell("Is cut", is_cut)
     middle = either(is_cut, "Yours, cut to the budget", "Ours, at your spend")
     rows = {
         figure: [

@@ -1,6 +1,7 @@
 """The hidden last sheet: the plan's figures, its state, and what the charts are drawn from."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from xl_emh.formulas.declaration import Cell
 from xl_emh.sheets import style
@@ -43,6 +44,9 @@ class Workings:
 
     def cell(self, title: str, content: str | Computed) -> Computed:
         """A reference to a long text, or to a long formula that is used more than once."""
+        if isinstance(content, Computed):
+            # LibreOffice would trust an ordinary formula's saved value, even after an edit.
+            content = replace(content, array=True)
         return self.cells(title, [[content]]).cell(0, 0)
 
     def reserve(self, title: str, height: int, width: int) -> Area:

@@ -1,7 +1,6 @@
 """The review: a panel beside the WSSI in a live book, and a tab of values in a finished one."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -67,7 +66,7 @@ def _asking(layout: Layout, pasted: Pasted, by: Computed) -> Callable[[Argument]
 
     now = all_of(layout.state.ready, pasted.has_actuals, Computed(f'ReviewOf="{_THIS}"', False))
     then = Computed(f'AND(ReviewOf="{_LAST}",ISTEXT(AddInVersion))', False)
-    now, then = (workings.cell("Review", replace(test, array=True)) for test in (now, then))
+    now, then = (workings.cell("Review", test) for test in (now, then))
     actuals = short("ActualRows", pasted.actuals)
     history = short("HistoryRows", pasted.history) or actuals
     products = short("ProductRows", source.products)
