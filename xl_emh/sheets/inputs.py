@@ -18,6 +18,7 @@ from xl_emh.tables.schema.settings import MY_SPEND
 _WIDTHS = {"Product": 100, "Description": 220, "Group": 130, "Category": 130}
 _WIDTHS |= {"By": 110, "Name": 130, "Measure": 130, "Store": 150}
 _USUAL_WIDTH, _LETTER_WIDTH, _WIDEST = 88, 7, 260
+_COLUMNS_A_PAGE = 20
 _WORDS = {"budget": MY_SPEND, "max_price_change": "none"}
 _SHADING: list[Rule] = [("MOD(ROW(),2)=1", style.SHADED_BAND), ("TRUE", style.SHADED)]
 # A cell formatted as text keeps the zeros of 007 and never runs =1+1.
@@ -65,7 +66,10 @@ def write_products(layout: Layout, entry: Entry) -> None:
     page.offer((HEADER_ROW, 0, HEADER_ROW, entry.right), "KnownHeadings", only=False)
     _offer_carry(layout, page, entry)
     _finish(page, frozen=1)
-    page.sheet.fit_to_pages(-(-len(entry.header) // 16), 0)
+    named = sum(not heading.startswith(SPARE) for heading in entry.header)
+    pages = -(-named // _COLUMNS_A_PAGE)
+    page.print_columns(0, min(pages * _COLUMNS_A_PAGE - 1, entry.right))
+    page.sheet.fit_to_pages(pages, 0)
 
 
 def _offer_carry(layout: Layout, page: Page, entry: Entry) -> None:

@@ -77,7 +77,7 @@ class Precision:
             "count": _decimals(0),
             "share": "0%",
             "fine_share": "0.0%",
-            "share_change": "+0%;-0%;0%",
+            "share_change": "[>=0.005]+0%;[<=-0.005]-0%;0%",
             "fine_change": '[>=0.0005]+0.0%;[<=-0.0005]-0.0%;"level"',
             "ratio": _decimals(2),
             "blank_zero": "#,##0;-#,##0;",

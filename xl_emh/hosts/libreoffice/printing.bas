@@ -73,6 +73,11 @@ Private Function XlEmhShowing(sheet As Object, area)
     Do While showing.EndRow > 0 And Join(values(showing.EndRow), "") = ""
         showing.EndRow = showing.EndRow - 1
     Loop
+    ' A table that repeats its first columns would print those alone beside each blank page.
+    Do While sheet.PrintTitleColumns And showing.EndColumn > showing.StartColumn
+        If Not XlEmhIsBlank(values, showing.EndColumn - showing.StartColumn) Then Exit Do
+        showing.EndColumn = showing.EndColumn - 1
+    Loop
     For Each part In sheet.DrawPage
         across = part.Position.X - cells.Position.X
         Do While across >= 0 And across < cells.Size.Width And part.Position.Y + part.Size.Height _
@@ -81,8 +86,17 @@ Private Function XlEmhShowing(sheet As Object, area)
         Loop
     Next
     Set cursor = sheet.createCursorByRange(sheet.getCellRangeByPosition(area.StartColumn, 0, _
-        area.EndColumn, showing.EndRow))
+        showing.EndColumn, showing.EndRow))
     cursor.collapseToMergedArea()
+    If sheet.PrintTitleColumns Then showing.EndColumn = cursor.RangeAddress.EndColumn
     showing.EndRow = cursor.RangeAddress.EndRow
     XlEmhShowing = showing
+End Function
+
+Private Function XlEmhIsBlank(values, across As Long) As Boolean
+    Dim rowValues
+    For Each rowValues In values
+        If CStr(rowValues(across)) <> "" Then Exit Function
+    Next
+    XlEmhIsBlank = True
 End Function

@@ -58,7 +58,7 @@ def binding(case: Case, solution: Solution, costs: Sequence[tuple[Limit, float]]
         if limit.place == STYLE_MINIMUM or not binds(limit, plan):
             continue
         end = _end(limit, value)
-        opening = f"{capitalised(limit.label)}, {_figure(limit, end)}, leaves no room"
+        opening = f"{capitalised(limit.label)} ({_figure(limit, end)}) leaves no room"
         is_budget = limit.measure == "spend" and limit not in returns
         worth = solution.budget_return or 0.0 if is_budget else returns.get(limit, 0.0)
         said.append(_with_its_price(opening, limit, end, worth, known))
