@@ -36,12 +36,29 @@ TRIALS = {
         [cancel_to_the_rate, top_up, rule_of_cover],
     ),
 }
+# Chains unlike those that the defaults were chosen on: how each is planned, and what then differs.
+OTHER_SEEDS = range(3000, 3008)
+SHAPES = {
+    "12 options": ({"size": 12}, {}),
+    "a tenth of the volume": ({"volume": 0.1}, {}),
+    "a season of 12 weeks": ({"weeks": {"week": range(1, 13), "share": [1] * 12}}, {}),
+    "trade 30% under plan": ({}, {"level": 0.7}),
+    "trade 40% over plan": ({}, {"level": 1.4}),
+    "forecasts miss by 80%": ({}, {"miss": 0.6}),
+    "weeks scatter by 40%": ({}, {"scatter": 0.38}),
+    "products fade or grow by 4% a week": ({}, {"trend": 0.04}),
+    "e is half as high": ({}, {"response": 0.5}),
+}
 GAIN_HEADER = ["decision", "mean", "standard error", "worst", "seasons won"]
 
 
 def main() -> None:
     title = f"Points gained in {len(SEEDS)} steady seasons of 60 options"
     print_table(title, GAIN_HEADER, map(trial, TRIALS))
+    header = ["chain", "repeats", "markdowns", "our miss after week 6", "the run rate's"]
+    print_table(
+        f"The same on other chains, in {len(OTHER_SEEDS)} seasons", header, map(shape, SHAPES)
+    )
     reforecasts()
     doors()
     speed()
@@ -54,6 +71,31 @@ def trial(name: str) -> list[str]:
         plan, world = chain(seed, **allowed)
         gains.append(points(traded(plan, world, ours)) - points(traded(plan, world, *rival)))
     return gain_row(name, gains)
+
+
+def shape(name: str) -> list[str]:
+    planned, differs = SHAPES[name]
+    figures = []
+    for seed in OTHER_SEEDS:
+        gains = []
+        for allowed, rival in (("repeats", top_up), ("sale", rule_of_cover)):
+            plan, world = chain(seed, **{allowed: True}, **planned)
+            world = _unlike(world, np.random.default_rng(seed + 1000), **differs)
+            gains.append(points(traded(plan, world, ours)) - points(traded(plan, world, rival)))
+        _, run_rate, reforecast = misses(traded(plan, world, until=6))
+        figures.append([*gains, reforecast, run_rate])
+    means = np.mean(figures, axis=0)
+    errors = np.std(figures, axis=0, ddof=1) / len(figures) ** 0.5
+    gained = (f"{mean:+.1f} ± {error:.1f}" for mean, error in zip(means[:2], errors, strict=False))
+    return [name, *gained, *(f"{miss:.1%}" for miss in means[2:])]
+
+
+def _unlike(world, rng, level=1, miss=0, scatter=0, trend=0, response=1) -> trading.World:
+    size, weeks = world.rate.shape
+    level = level * rng.lognormal(-(miss**2) / 2, miss, (size, 1))
+    course = np.exp(rng.normal(0, trend, (size, 1)) * (np.arange(weeks) - weeks / 2))
+    rate = world.rate * level * course * rng.lognormal(-(scatter**2) / 2, scatter, (size, weeks))
+    return trading.World(rate, response * world.elasticity, world.luck)
 
 
 def gain_row(name: str, gains: list[float]) -> list[str]:

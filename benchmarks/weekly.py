@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import xl_emh
-from benchmarks.seasons import WEEKS, Season, seasons
+from benchmarks.seasons import STARTS, WEEKS, Season, seasons
 from benchmarks.timing import print_table
 from benchmarks.trading import GAIN_HEADER, gain_row, print_misses
 from tests.trading import World, ours, points, top_up, traded
@@ -63,6 +63,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks.weekly", description=__doc__)
     parser.add_argument("folder", type=Path, help="a CSV of weekly sales for each line")
     parser.add_argument("--lines", nargs="+", help="only these lines")
+    parser.add_argument("--starts", type=int, nargs="+", default=STARTS, help="weeks of history")
     options = parser.parse_args()
-    found = seasons(options.folder)
+    found = seasons(options.folder, options.starts)
     report([each for each in found if not options.lines or each.name.split()[0] in options.lines])

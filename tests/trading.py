@@ -225,7 +225,7 @@ def her_calendar(shop):
     return Moves(markdown=(shop.terms.discount - shop.terms.promotions)[:, shop.now])
 
 
-def chain(seed, size=60, repeats=False, sale=False, cancels=False, **settings):
+def chain(seed, size=60, repeats=False, sale=False, cancels=False, volume=1, **settings):
     """An invented chain's plan, and the season that it meets. Nearly all of it varies by seed."""
     rng = np.random.default_rng(seed)
     weeks = int(rng.integers(16, 23))
@@ -233,10 +233,10 @@ def chain(seed, size=60, repeats=False, sale=False, cancels=False, **settings):
     line = pd.DataFrame({"product": [f"P{at}" for at in range(size)], "price": price})
     line["nest"] = [f"G{at % GROUPS}" for at in range(size)]
     line["cost"] = (price * rng.uniform(0.28, 0.45, size)).round(2)
-    line["units"] = rng.lognormal(np.log(rng.uniform(400, 1500)), 0.7, size).round()
+    line["units"] = rng.lognormal(np.log(volume * rng.uniform(400, 1500)), 0.7, size).round()
     line["first_week"] = rng.choice([1, 1, 1, 5, 9], size)
     line["pack_size"] = rng.choice([1, 6, 12])
-    line["min_order"] = rng.choice([1, 100, 200])
+    line["min_order"] = max(volume * rng.choice([1, 100, 200]), 1)
     line["carry"] = "must"
     hump = np.exp(-(((np.arange(weeks) / weeks - rng.uniform(0.3, 0.7)) / 0.45) ** 2))
     settings = {
