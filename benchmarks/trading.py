@@ -22,7 +22,7 @@ from tests.trading import (
     traded,
 )
 
-SEEDS = range(2000, 2020)
+SEEDS = range(4000, 4020)
 # Each has what the chain allows, and then what the rival does.
 TRIALS = {
     "repeats, against topping up to the run rate": ({"repeats": True}, [top_up]),
