@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
-from itertools import compress, islice
+from itertools import compress, count, islice
 from typing import Any
 
 import numpy as np
@@ -43,10 +43,11 @@ class Column:
         if not set(map(type, values)) <= _PLAIN_TYPES:
             # TRUE must not pass for 1, and a cell of a DataFrame may not be hashable.
             keys = [(type(cell), str(cell)) for cell in values]
-        distinct = dict(zip(keys, values, strict=True))
-        code = dict(zip(distinct, range(len(distinct)), strict=True))
-        codes = np.fromiter(map(code.__getitem__, keys), np.intp, len(keys))
-        return cls(match, position, list(distinct.values()), codes)
+        seen: dict[Any, int] = {}
+        first = np.fromiter(map(seen.setdefault, keys, count()), np.intp, len(keys))
+        is_first = first == np.arange(len(keys))
+        raw = list(compress(values, is_first.tolist()))
+        return cls(match, position, raw, (is_first.cumsum() - 1)[first])
 
     @classmethod
     def made_of(cls, parts: Sequence["Column"]) -> "Column":

@@ -1,7 +1,7 @@
 """The rows under a header, as columns, with the account of how they were read."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import itemgetter
@@ -98,6 +98,11 @@ class Table:
     def headers(self) -> list[str]:
         return list(map(cells.text, self.grid.rows[self.header]))
 
+    @cached_property
+    def body(self) -> list[Sequence[Any]]:
+        """Each entry's cells, read or not."""
+        return list(map(self.grid.rows.__getitem__, self.rows.tolist()))
+
     def letters(self, position: int) -> str:
         return column_letters(self.grid.first_column + position)
 
@@ -114,11 +119,10 @@ class Table:
 
     def column_at(self, position: int) -> Column:
         """Any column of the grid, with no role."""
-        rows = list(map(self.grid.rows.__getitem__, self.rows.tolist()))
         try:
-            values = list(map(itemgetter(position), rows))
+            values = list(map(itemgetter(position), self.body))
         except IndexError:
-            values = [row[position] if position < len(row) else None for row in rows]
+            values = [row[position] if position < len(row) else None for row in self.body]
         header = "".join(self.headers[position : position + 1])
         return Column.of(Match(ROLES["ignore"], Rank.EXACT, header), position, values)
 

@@ -157,7 +157,7 @@ def _settings_beside(table: Table) -> Iterator[str]:
     known = {column.position for column in table.columns.values()}
     labels = {
         match.field.label: None
-        for row in map(table.grid.rows.__getitem__, table.rows[: capacity.HEADER_DEPTH])
+        for row in table.body[: capacity.HEADER_DEPTH]
         for at in range(len(row) - 1)
         if not {at, at + 1} & known and cells.text(row[at + 1])
         if (match := NAMES["Settings"].match(row[at]))

@@ -230,14 +230,13 @@ def _is_nothing(text: str) -> bool:
 
 def _check_lengths(table: Table) -> None:
     """In a text file, a row that outruns its header has had a value split in two."""
-    rows, separator = table.grid.rows, table.grid.separator
-    width = len(rows[table.header])
-    lengths = np.fromiter(map(len, map(rows.__getitem__, table.rows.tolist())), np.intp)
+    width, separator = len(table.headers), table.grid.separator
+    lengths = np.fromiter(map(len, table.body), np.intp)
     longer = np.flatnonzero(lengths > width).tolist()
     named = max(at for at, text in enumerate(table.headers) if text) + 1
     if (lengths == width).sum() < len(longer):
         # Most rows end with a spare separator.
-        longer = [entry for entry in longer if cells.row_text(rows[table.rows[entry]][named:])]
+        longer = [entry for entry in longer if cells.row_text(table.body[entry][named:])]
 
     def sentence(entry: int) -> str:
         return (

@@ -127,9 +127,9 @@ def _by_numbering(reading: Reading) -> Marks:
     receipt, units = reading.table.get("receipt"), reading.table["units"]
     if receipt is None or "kind of line" in reading.roles.values():
         return
-    starts = [text[:4].casefold().rstrip("0123456789-/ ") for text in receipt.tidy]
-    for prefix in sorted(set(starts).intersection(words.ODD_PREFIXES)):
-        rows = (np.array(starts) == prefix)[receipt.codes]
+    starts = {cell[:4] for cell in receipt.raw if isinstance(cell, str)}
+    for prefix in sorted(set(map(_prefix, starts)).intersection(words.ODD_PREFIXES)):
+        rows = receipt.each(_prefix) == prefix
         if (answer := plain(reading.meanings.get(prefix, ""))) in _ANSWERS:
             yield _ANSWERS[answer], rows
         elif not rows.all() and (units.rough()[rows] > 0).all():
@@ -137,6 +137,10 @@ def _by_numbering(reading: Reading) -> Marks:
                 f'says "{prefix.upper()}" at the start of some numbers, so those may not be sales'
             )
             reading.ask(receipt, [prefix.upper()], doubt, "return", "or put sale or skip there")
+
+
+def _prefix(number: str) -> str:
+    return number[:4].casefold().rstrip("0123456789-/ ")
 
 
 def _by_figures(reading: Reading) -> Marks:
