@@ -7,7 +7,7 @@ from xl_emh.tables.formats.delimited import encoding_of
 from xl_emh.tables.read import read_inputs
 
 WESTERN = ["Crêpe", "Größe", "£10.40", "10,40 €", "Men’s", "Niño", "“Polo”", "½ zip", "ÉTÉ", "®"]
-OTHER = ["秋のコート", "Łódź", "Платье", "μ2", "👗", "✓"]
+OTHER = ["秋のコート", "Łódź", "Платье", "μ2", "👗", "✓", "围巾", "紺"]
 UNICODE = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 
 
