@@ -20,7 +20,7 @@ from xl_emh.wording import shortened
 # A number in a text file that may be shown as one: no code such as 007, 1E5 or a barcode.
 _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,8})(?:[.,]\d+)*%?")
 
-_CURRENCY = re.compile(r"(?i)currency|\bccy\b")
+CURRENCY_HEADER = re.compile(r"(?i)currency|\bccy\b")
 SUPPLIERS_PRICE = re.compile(r"(?i)\bfob|(?:supplier|vendor)[ _](?:cost|price|currency|ccy)")
 
 
@@ -111,7 +111,7 @@ def own_columns(table: Table, marks: set[str]) -> dict[str, ProductColumn]:
 
 def currency_column(own: Mapping[str, ProductColumn]) -> ProductColumn | None:
     """One that is the suppliers': it says so, or it differs from product to product."""
-    named = (column for header, column in own.items() if _CURRENCY.search(header))
+    named = (column for header, column in own.items() if CURRENCY_HEADER.search(header))
     theirs = (
         c for c in named if SUPPLIERS_PRICE.search(c.header) or sum(map(bool, c.groups[0])) > 1
     )

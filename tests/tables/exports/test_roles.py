@@ -382,6 +382,19 @@ def test_the_week_in_which_the_year_turns_is_one_week(new_year, numbering, in_on
     assert (len(read.periods), read.units.tolist()) == (10, [63] * 10)
 
 
+def test_week_53_is_asked_about_where_it_and_week_1_sold_as_one_week():
+    def rows(last, first):
+        sold = {(2025, 52): 70, (2025, 53): last, (2026, 1): first, (2026, 2): 63}
+        lines = ([*week, "a", 5, units, 300 - week[1]] for week, units in sold.items())
+        return [["Year", "Week", "SKU", "Price", "Units", "Stock"], *lines]
+
+    assert '"Week 53 = part"' in question(rows(40, 30))
+    joined = read_history(rows(40, 30), {"meanings": "Week 53 = part"})
+    assert (joined.units.tolist(), joined.stock.tolist()) == ([70, 70, 63], [248, 299, 298])
+    assert len(read_history(rows(40, 30), {"meanings": "Week 53 = whole"}).periods) == 4
+    assert len(read_history(rows(60, 55)).periods) == 4
+
+
 @pytest.mark.parametrize("header", ["Closing stock", "EOP units", "Qty on hand", "Stock Qty"])
 def test_no_stock_is_a_sell_out_unless_nobody_counts_it(header):
     rows = [[*row, 0 if at == 7 or row[1] == "CP1" else 300] for at, row in enumerate(SALES)]
@@ -521,3 +534,22 @@ def test_sizes_that_became_dates_across_the_header_are_named():
 def test_blank_units_make_no_subtotals():
     rows = [[*row[:4], _] for row in plain_line()[1:4]]
     assert not read_inputs([plain_line()[0], *rows], for_fit=True).warnings
+
+
+def test_a_packs_cost_is_not_offered_as_the_unit_cost():
+    rows = [["SKU", "Class", "Price", "Cost per pack", "Units"], *plain_line()[1:]]
+    assert '"Cost per pack" is for a pack' in question(rows, read=lambda r, _: read_inputs(r))
+
+
+@pytest.mark.parametrize(
+    ("columns", "warning"),
+    [
+        ({"Cost currency": "USD", "Retail currency": "GBP"}, "in one currency"),
+        ({"UOM": "Box of 6"}, "for single units"),
+        ({"Currency": "GBP", "UOM": "Each"}, ""),
+    ],
+)
+def test_a_line_list_in_packs_or_two_currencies_is_doubted(columns, warning):
+    header, *rows = plain_line()
+    read = read_inputs([[*header, *columns], *([*row, *columns.values()] for row in rows)])
+    assert warned(read, warning) if warning else not read.warnings

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from xl_emh.tables.exports import words
 from xl_emh.tables.layout.qualifiers import is_size
 from xl_emh.tables.schema.tables import label
 from xl_emh.tables.statement import how_to_tell, quoted, spoken
@@ -29,6 +30,8 @@ def missing_column(table: Table, name: str, remedy: str = "") -> str:
     near = [header for header in fitting if names.nearest(header, 0.7) == name]
     near += [header for header in fitting if names.mentions(header, name)]
     near += [c.header for c in table.others if name == "period" and is_date(c.example)]
+    if near and words.PER_PACK.given_by(near[0]):
+        return f"{opening} {quoted(near[:1])} is for a pack. Add a column for one unit."
     if near:
         return (
             f"{opening} If {quoted(near[:1])} holds it, head that column "

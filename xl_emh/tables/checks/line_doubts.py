@@ -6,9 +6,10 @@ import numpy as np
 
 from xl_emh.model.line import Array, Flags
 from xl_emh.tables.checks.columns import misspelt
+from xl_emh.tables.exports.words import MEASURE, PER_PACK
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.kept import SUPPLIERS_PRICE, ProductColumn, currency_column
+from xl_emh.tables.kept import CURRENCY_HEADER, SUPPLIERS_PRICE, ProductColumn
 from xl_emh.tables.schema.columns import KEPT, MEASURES
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.values.numerals import numeral
@@ -135,8 +136,12 @@ def _used(inputs: Inputs) -> set[str]:
 def _remedy(inputs: Inputs, column: ProductColumn) -> str:
     if withdrawn := next(filter(_WITHDRAWN.fullmatch, column.texts), None):
         return f'set {inputs.label("carry")} to never where it says "{withdrawn}"'
-    if column is currency_column(inputs.own) and not any(map(SUPPLIERS_PRICE.search, inputs.own)):
+    moneys = {t for h, c in inputs.own.items() if CURRENCY_HEADER.search(h) for t in c.texts if t}
+    is_mixed = len(moneys) > 1 and CURRENCY_HEADER.search(column.header)
+    if is_mixed and not any(map(SUPPLIERS_PRICE.search, inputs.own)):
         return "give every price and cost in one currency: nothing is converted"
+    if MEASURE.given_by(column.header) and any(map(PER_PACK.given_by, column.texts)):
+        return "check that each price, cost and forecast is for single units: nothing is converted"
     words = re.sub(r"[\W_]+", " ", column.header[:80].casefold())
     name = next((name for form, name in _LOOKS_LIKE.items() if re.search(form, words)), "")
     filled = [text for text in column.texts if text] if name else []

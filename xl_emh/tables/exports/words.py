@@ -144,6 +144,7 @@ NET = Hint("net, paid, discounted, after, actual, average, avg, asp, aur")
 SENT = Hint("net, shipped, invoiced, delivered, sold")  # units that leave out the cancelled
 GROSS = Hint("gross, before, list, full")
 PACK_SIZE = Hint("pack size, case size, pack qty, case qty, units per, qty per, multiplier")
+PER_PACK = Hint(", ".join((*PACKS, "dozen")))
 PART = Hint(
     "size, colour, color, fit, length, variant, variation, sku, barcode, ean, channel, customer, "
     "client, till, register, cashier, staff, country, region, territory, warehouse, marketplace, "

@@ -16,6 +16,7 @@ _SUNDAY, _MONDAY, _FRIDAY, _SATURDAY = 0, 1, 5, 6  # a date's ordinal, modulo 7
 LONGEST_SEASON = 53
 _SEASONS_IN_DAYS = (28, 30, 31, 35, 42, 45, 49)
 _FEWEST_WEEKS = 3
+_PART_WEEKS = 1.4  # two weeks that sell less than so many of their neighbours' may be one
 
 
 def is_daily(ledger: Ledger, is_till: bool) -> bool:
@@ -75,6 +76,29 @@ def _customers(daily: Ledger, weekly: Ledger) -> Array:
     once = firsts(numbered(daily.period, daily.store)) == np.arange(len(daily))
     market = numbered(weekly.period, weekly.store)
     return np.bincount(market[once], daily.customers[once]).astype(float)[market]
+
+
+def with_new_year_joined(ledger: Ledger, reading: Reading) -> Ledger:
+    """A spreadsheet's WEEKNUM cuts the week in which the year turns into week 53 and week 1."""
+    weeks = [read.key[-1] % 100 if (read := period(label)) else 0 for label in ledger.periods]
+    cuts = [at for at in range(1, len(weeks)) if weeks[at - 1 : at + 3] == [52, 53, 1, 2]]
+    answer = reading.meanings.get("week 53", "").casefold()
+    if not cuts or ledger.dates or answer == "whole":
+        return ledger
+    if answer == "part":
+        second = np.isin(np.arange(len(weeks)), np.add(cuts, 1))
+        whole = (np.arange(len(weeks)) - second)[ledger.period]
+        return added_up(replace(ledger, period=whole), time=ledger.period).without_idle("period")
+    sold = np.bincount(ledger.period, ledger.units, len(weeks))
+    for at in cuts:
+        before, last, first, after = sold[at - 1 : at + 3]
+        if last + first < _PART_WEEKS * min(before, after):
+            reading.say.stop(
+                f"{ledger.periods[at]} and {ledger.periods[at + 1]} together sold about one week's "
+                'units. If they are two parts of one week, set Your words to "Week 53 = part". If '
+                'each has seven days, set it to "Week 53 = whole".'
+            )
+    return ledger
 
 
 def season_weeks(ledger: Ledger, header: str, start: date) -> Index:

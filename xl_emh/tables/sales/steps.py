@@ -104,6 +104,7 @@ class Sales:
             whole = added_up(self.ledger, time=self.ledger.entry if is_till else None)
             self.step(_REPRICED, whole)
         self.step("Running totals", amounts.without_running_totals(self.ledger, reading))
+        self.step(_REPRICED, days.with_new_year_joined(self.ledger, reading))
         self.step("Totals of stores", cleaning.without_total_stores(self.ledger, reading))
         reading.say.fault(*checks.running_totals(table, self.ledger))
         table.say.raise_faults()
