@@ -8,6 +8,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet.formula import ArrayFormula
 
 SHIPPED = Path(__file__).parents[2] / "workbook"
@@ -84,6 +85,8 @@ def alike(one, other):
             _same_figure(a, b) for a, b in zip(parts[1::2], others[1::2], strict=True)
         )
     if isinstance(one, date) or isinstance(other, date):
+        # Calc gives a date as its count of days.
+        one, other = (to_excel(v) if isinstance(v, date) else v for v in (one, other))
         return one == other
     one, other = (float(v) if isinstance(v, bool) else v for v in (one, other))
     return one == pytest.approx(other, rel=1e-5, abs=1e-5)
