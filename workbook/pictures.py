@@ -1,6 +1,6 @@
 """Draws docs/images/<tab>.png: the top of each tab, calculated live and printed by LibreOffice.
 
-It needs LibreOffice and poppler, and leaves your own LibreOffice profile alone.
+It needs LibreOffice, poppler and the Carlito font, and leaves your own LibreOffice profile alone.
 """
 
 import os
@@ -57,7 +57,8 @@ def draw(printed: Path, tab: str) -> None:
         picture = inked(picture.crop((0, 0, picture.width, height)))
     picture = ImageOps.expand(ImageOps.contain(picture, (WIDTH, WIDTH)), 20, "white")
     path = IMAGES / f"{tab.lower().replace(' ', '-')}.png"
-    picture.quantize(255, dither=Image.Dither.NONE).save(path, optimize=True)
+    # The quicker methods turn pale bands white, or a few amber words grey.
+    picture.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=1).save(path, optimize=True)
     print(f"Wrote {path}")
 
 

@@ -16,7 +16,7 @@ _KINDS = [("text", 110), ("text", 170), ("count", 76), ("count", 66), ("count", 
 # No label: each header shows as the formula gives it.
 _COLUMNS = [Column(name, "", *look) for name, look in zip(LEADING, _KINDS, strict=True)]
 _COLUMNS += [Column("store", "", "count", 76)] * MOST_STORES
-_IN_VIEW = len(LEADING) + 8
+_IN_VIEW = len(LEADING) + 6
 _PRODUCTS, _SENTENCES, _SAID_ROWS = 300, 20, 5
 # Room for a season of weeks by store, and for a count of every size.
 _SALES_ROWS, _STOCK_ROWS, _PASTED_COLUMNS = 60_000, 40_000, 10
