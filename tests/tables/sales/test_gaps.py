@@ -99,3 +99,16 @@ def test_a_store_has_no_zeros_before_it_opened():
     late = [[*row, "New"] for row in rows if row[0] > 40]
     read = read_history([[*header, "store"], *([*row, "Old"] for row in rows), *late])
     assert read.period[read.store == read.stores.index("New")].min() == 40
+
+
+@pytest.mark.parametrize(("dearer", "filled_at"), [(0, 6), (3, 13)])
+def test_a_stores_missing_week_has_the_chains_price_unless_it_sets_its_own(dearer, filled_at):
+    rows = [
+        [week, store, "a", (6 if week == 4 else 10) + dearer * (store == "York"), 2]
+        for week in range(1, 7)
+        for store in ("Bath", "Hull", "York")
+        if (week, store) != (4, "York")
+    ]
+    header = ["week", "store", "product", "price", "units"]
+    read = read_history([header, *rows], {"missing_rows": "zero"})
+    assert read.price[read.units == 0].tolist() == [filled_at]

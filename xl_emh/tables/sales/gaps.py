@@ -22,6 +22,7 @@ from xl_emh.wording import named
 _BY_CHANCE = 0.01  # a run without a sale that is less likely than this is time off sale
 _NEVER_NONE, _OFTEN_NONE = 1e-4, 0.01  # chances of a period with no sale
 _FEW_ROWS = 4
+_ODD_PRICES = 0.1  # the share of rows that may differ from other stores' in a chain with one price
 LONGEST_LULL = 8  # periods in a row with no sale of anything
 _LONG_GAP = 13
 _MOST_EMPTY = 1000
@@ -196,7 +197,7 @@ def _on_sale(series: _Series) -> tuple[Index, Index]:
 
 
 def _zeros(series: _Series, first: Index, length: Index, periods: int) -> Ledger:
-    """A row for each period on sale that has none, at the price of the nearest earlier row."""
+    """A row for each period on sale that has none."""
     rows = series.sorted
     own = np.repeat(np.arange(len(length)), length)
     when = np.arange(len(own)) - np.repeat(np.cumsum(length) - length - first, length)
@@ -207,23 +208,42 @@ def _zeros(series: _Series, first: Index, length: Index, periods: int) -> Ledger
     source, when = rows.take(before[lacking]), when[lacking]
     counted = np.full((rows.store.max() + 1) * periods, np.nan)
     counted[rows.store * periods + rows.period] = rows.customers
-    never, unknown = np.zeros(len(source), bool), np.full(len(source), np.nan)
+    earlier_price = _unpromoted(rows, series)[before[lacking]]
+    twin = _middle_priced(rows, periods)[source.product * periods + when]
+    is_sold_elsewhere = twin >= 0
+    unknown = np.full(len(source), np.nan)
     return replace(
         source,
         period=when,
-        price=_unpromoted(rows, series)[before[lacking]],
+        price=np.where(is_sold_elsewhere, rows.price[twin], earlier_price),
         units=np.zeros(len(source)),
         customers=counted[source.store * periods + when],
         sold_out=source.sold_out & (source.period < when),
-        promotion=never,
+        promotion=is_sold_elsewhere & rows.promotion[twin],
         sold=np.zeros(len(source)),
-        listed=never,
+        listed=np.zeros(len(source), bool),
         intake=unknown,
         returns=unknown,
         discount=unknown,
         stock=unknown,
         on_order=unknown,
     )
+
+
+def _middle_priced(rows: Ledger, periods: int) -> Index:
+    """For each product and period, the row of the store with the median price.
+
+    -1 where there is none, or where the product's stores set their own prices.
+    """
+    key = rows.product * periods + rows.period
+    order = np.lexsort((rows.price, key))
+    keys, first, count = np.unique(key[order], return_index=True, return_counts=True)
+    middle = np.full(len(rows.products) * periods, -1)
+    middle[keys] = order[first + count // 2]
+    shared = np.bincount(key)[key] > 1
+    differs = ~np.isclose(rows.price, rows.price[middle[key]], rtol=0.02)
+    priced_apart = np.bincount(rows.product, differs - _ODD_PRICES * shared, len(rows.products)) > 0
+    return np.where(np.repeat(priced_apart, periods), -1, middle)
 
 
 def _unpromoted(rows: Ledger, series: _Series) -> Array:

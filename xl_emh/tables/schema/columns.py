@@ -231,8 +231,8 @@ FOR_SEASON = by_name(
     Field(
         "delivery_week", "Delivery week",
         "The season's week in which the first order lands. Blank is its first week on sale.",
-        "whole", low=1, high=MOST_WEEKS, loose_synonyms=("intake week", "landing week"),
-        use="trade",
+        "whole", low=1, high=MOST_WEEKS, use="trade",
+        loose_synonyms=("intake week", "landing week", "delivery wk", "intake wk"),
     ),
     Field(
         "cancel_weeks", "Weeks to cancel",
@@ -246,8 +246,8 @@ FOR_SEASON = by_name(
     ),
     Field(
         "display_min", "Display minimum", "The fewest units that each of those stores shows.",
-        "whole", low=0, loose_synonyms=("min display", "minimum display", "presentation minimum"),
-        use="stores",
+        "whole", low=0, use="stores",
+        loose_synonyms=("min display", "minimum display", "presentation minimum", "display qty"),
     ),
 )  # fmt: skip
 KEPT = FOR_ORDERS | FOR_SEASON
