@@ -93,7 +93,7 @@ MOST_CHARGES = 60  # tried for a budget
 MOST_APPRAISALS = 4  # drafts of one batch that get a linear program
 MOST_PRICINGS = 12  # linear programs for one draft
 # Columns lie these shares of the stock on either side of a guess, and then of a better one.
-COARSE_STEPS, FINE_STEPS = (0.02, 0.07, 0.2, 0.5), (0.005,)
+COARSE_STEPS, FINE_STEPS = (0.02, 0.07, 0.2, 0.5, 1.5), (0.005,)
 REPEAT_STEP = 3  # times those shares, for the repeat beside a settled order
 PENALTY = 1e3  # breaking a row by its whole size costs this many times the line's money
 
@@ -109,13 +109,15 @@ LISTED_BUYS, MOST_NODES = 150, 500  # on each side of the orders, and nodes, in 
 MARGIN_TRIES = 4  # at keeping a row that divisible orders overshoot
 
 # Ranges under limits.
-RANGE_CORE, RANGE_NODES = 15, 200  # products that an integer program may change, and its nodes
-RANGE_LOSS = 0.012  # of a product's profit: an order that loses less stays in that program
+RANGE_NODES = 200  # of an integer program
+# An order, and a change of range, that lose less of a product's profit stay in that program.
+ORDER_LOSS, FLIP_LOSS = 0.04, 0.1
 HOPELESS = 0.5  # the price of broken rows, as a share of the line's money
 RANGE_BLOCK = 140  # products in one such program
 OPEN_SHARE = 0.3  # of a large line, whose range a linear program may change
-ROUGH_RANGES = 2  # linear programs that lead the way before the first appraisal
-RANGE_GAIN = 2e-4  # a change of range that gains or promised less than this share is the last
+ROUGH_RANGES = 3  # linear programs that lead the way before the first appraisal
+FEW_FLIPS = 0.06  # the share of the products that the last of them changes
+RANGE_GAIN = 9e-5  # a change of range is the last if it gains, or errs by, less than this share
 # Limits that cost this share of the worth get more starts, at these multiples of the plain levers.
 COSTLY_LIMITS, LIMITED_LEVERS = 0.05, (1.25, 1.6)
 ROWS_WITH_PACKS = 12  # under more rows, whole packs make a proof that there is no plan too slow

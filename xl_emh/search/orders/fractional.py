@@ -6,6 +6,7 @@ columns are added as its multipliers ask for them.
 """
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from xl_emh.search.orders.knapsack import find_charge
 from xl_emh.search.orders.offer import Menu, Offer, priceable
 from xl_emh.search.orders.program import Columns, Mix, Program
 from xl_emh.search.rows import LAST_DIGIT
+from xl_emh.search.space import Space
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,11 @@ class Fractional:
     lagrangian: float = np.inf  # the bound that these very charges give
 
 
+# The range that a climb appraises last is the next to be ordered. Each space keeps that answer,
+# with the figures of its offer and how far it may fall short.
+_LATEST = WeakKeyDictionary[Space, tuple[bytes, float, Fractional]]()
+
+
 def fractional(
     offer: Offer,
     guess: Array,
@@ -48,7 +55,11 @@ def fractional(
         return _of_nothing(offer)
     if not offer.space.side_rows.any():
         return _in_knapsack(offer, guess, tolerance)
-    space = offer.space
+    space, terms = offer.space, offer.terms
+    figures = np.array([offer.product, offer.mean, offer.price, terms.low, terms.high]).tobytes()
+    latest = _LATEST.get(space)
+    if latest and margin is None and latest[0] == figures and latest[1] <= tolerance:
+        return latest[2]
     menu = opening_menu(offer, guess)
     found = _failed(offer, guess, np.inf)
     for _ in range(tuning.MOST_PRICINGS):
@@ -69,6 +80,8 @@ def fractional(
             buying_charge=mix.buying_charge[offer.product],
             lagrangian=lagrangian if valid else np.inf,
         )
+        if margin is None:
+            _LATEST[space] = figures, lagrangian - mix.value, found
         if lagrangian - mix.value <= tolerance + mix.penalty / 100 or bound < floor:
             break
         known = len(menu.item)

@@ -19,6 +19,8 @@ _HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
 _OPTIONS: dict[str, Any] = {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
 _OPTIONS |= {"presolve": False, "mip_rel_gap": 0, "mip_pscost_minreliable": 0}
 _OPTIONS |= {"mip_feasibility_tolerance": 1e-9, "mip_pool_soft_limit": 1}
+# HiGHS spends most of a small program on cuts that a millionth of a row's size does not need.
+_GUIDE_TOLERANCE = 1e-3
 # SciPy gives a program that HiGHS refuses the same status, so only its words tell them apart.
 _INFEASIBLE = "The problem is infeasible"
 _ONE_AT_A_TIME = threading.Lock()
@@ -55,13 +57,19 @@ def best_whole(
     whole: Flags,
     nodes: int,
     gap: float | None,
+    to_beat: float | None = None,
 ) -> Answer:
-    """Likewise with `whole` numbers, to within `gap`. With no gap, HiGHS tries all it knows."""
+    """Likewise with `whole` numbers, to within `gap`. With no gap, HiGHS tries all it knows.
+
+    With a value `to_beat` the answer is only a guide: x may be a little off, and bounds nothing.
+    """
     places = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)  # for SciPy 1.14
     matrix = csr_array((matrix.data, *places), matrix.shape)
     bottoms = np.where(np.arange(len(tops)) < inequalities, -np.inf, tops)
     rows = LinearConstraint(matrix, bottoms, tops)
     options = {"node_limit": nodes} | ({} if gap is None else _OPTIONS | {"mip_abs_gap": gap})
+    if to_beat is not None:
+        options |= {"objective_bound": -to_beat, "mip_feasibility_tolerance": _GUIDE_TOLERANCE}
     with silence():
         found = milp(
             -value, constraints=rows, integrality=whole, bounds=tuple(bounds), options=options

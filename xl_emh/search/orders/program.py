@@ -148,7 +148,7 @@ class Program:
     def mix(self, margin: Array | float = 0.0) -> Mix | None:
         """The best mix that leaves `margin` of each row unused."""
         limits, count, rows = self.space.limits, len(self.columns.group), len(self.space.limits)
-        found = self._solve(self.bounds, margin * self.row_scale, 0)
+        found = self._solve(self.bounds, margin * self.row_scale)
         if (x := found.x) is None:
             return None
         duals = found.duals * self.unit
@@ -169,18 +169,27 @@ class Program:
         )
 
     def choice(
-        self, nodes: int, may_break: bool = False, gap: float = 0.0
+        self, nodes: int, gap: float = 0.0, to_beat: float | None = None
     ) -> tuple[Array | None, float]:
-        """The best weights that take each `whole` column or leave it, and a bound on any."""
+        """The best weights that take each `whole` column or leave it, and a bound on any.
+
+        With a value `to_beat`, rows may be broken at their price, and the answer is only a guide.
+        """
         bounds = self.bounds.copy()
-        bounds[1, self.breaches] = np.inf if may_break else 0
+        bounds[1, self.breaches] = 0 if to_beat is None else np.inf
         bounds[1, : len(self.whole)] = 1
-        found = self._solve(bounds, 0.0, nodes, gap / self.unit)
+        to_beat = None if to_beat is None else (to_beat - self.base.sum()) / self.unit
+        found = self._solve(bounds, 0.0, nodes, gap / self.unit, to_beat)
         weight = None if found.x is None else found.x[: len(self.whole)]
         return weight, found.bound * self.unit + self.base.sum()
 
     def _solve(
-        self, bounds: Array, margin: Array | float, nodes: int, gap: float = 0.0
+        self,
+        bounds: Array,
+        margin: Array | float,
+        nodes: int = 0,
+        gap: float = 0.0,
+        to_beat: float | None = None,
     ) -> highs.Answer:
         """A concave group starts at its first column, and each variable is a step to the next.
 
@@ -203,14 +212,16 @@ class Program:
         bounds[1, steps], integer[: len(group)] = 1, self.whole
         matrix = self.matrix[rows] @ change
         program = self.value @ change, matrix, tops[rows], self.inequalities, bounds[:, kept]
+        at_start = float(self.value @ start)
         if nodes:
-            found = highs.best_whole(*program, integer[kept], nodes, gap)
+            to_beat = None if to_beat is None else to_beat - at_start
+            found = highs.best_whole(*program, integer[kept], nodes, gap, to_beat)
         else:
             found = highs.best_mix(*program)
         duals = np.zeros(len(self.tops))
         duals[rows] = found.duals
         x = None if found.x is None else start + change @ found.x
-        return highs.Answer(x, found.bound + float(self.value @ start), duals)
+        return highs.Answer(x, found.bound + at_start, duals)
 
 
 def ones(

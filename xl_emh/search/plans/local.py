@@ -55,13 +55,9 @@ def improve(space: Space, draft: Draft, reach: float, late: Callable[[], bool]) 
     for _ in range(tuning.MOST_TURNS):
         if late():
             break
-        before, money = draft, min(abs(draft.worth), space.money)
-        tolerance, least_gain = tuning.ENOUGH * money, tuning.RANGE_GAIN * money
-        if not space.must.all() and draft.worth > settled + 10 * tolerance:
-            draft = move_range(space, draft, tolerance)
-            dear = _by_program_alone(space)
-            last = draft is before or (dear and draft.worth < before.worth + least_gain)
-            settled = draft.worth + dear * least_gain if last else -np.inf
+        before, tolerance = draft, tuning.ENOUGH * min(abs(draft.worth), space.money)
+        if not space.must.all() and draft.worth >= settled + 10 * tolerance:
+            draft, settled = move_range(space, draft, tolerance)
         moved = draft.worth > before.worth + tolerance
         if space.pricing.levers and draft.carry.any():
             draft, reach = _move_levers(space, draft, max(reach, 0.1 * moved), tolerance)
@@ -84,7 +80,7 @@ def _along_ridge(
         levers = (draft.levers + stride).clip(space.bottom_lever, space.top_lever)
         other = appraised(space, replace(draft, levers=levers), tolerance)
         for _ in range(tuning.RIDGE_RANGES):
-            other = move_range(space, other, tolerance)
+            other = move_range(space, other, tolerance)[0]
         if not other.worth > draft.worth + tolerance:
             break
         draft, stride = other, 1.5 * stride
@@ -106,29 +102,41 @@ def tune(
     return draft
 
 
-def move_range(space: Space, draft: Draft, tolerance: float) -> Draft:
-    """A draft with a better range, or else the same one."""
+def move_range(space: Space, draft: Draft, tolerance: float) -> tuple[Draft, float]:
+    """A draft with a better range or else the same one, and a worth up to which no more is due."""
+    moved = _by_programs(space, draft) if space.side_rows.any() else None
+    if moved and len(space) > tuning.FEW_PRODUCTS:
+        return moved, moved.worth + steps.slight_gain(space, moved.worth)
+    moved = _by_flips(space, moved or draft, tolerance)
+    return moved, draft.worth if moved is draft else -np.inf
 
-    def best_of(ranges: Flags, guess: Array) -> Draft:
-        rival = replace(draft, multipliers=guess)
-        found = best_draft(space, ranges, draft.levers, rival, tolerance) if len(ranges) else draft
-        return found if found.worth > draft.worth + space.negligible + 1e-5 * tolerance else draft
 
-    most_flips = len(space) if space.side_rows.any() else 0
-    while most_flips and (step := steps.better_range(space, draft, most_flips, tolerance)):
-        if (found := best_of(step.carry[None], step.multipliers)) is not draft:
-            return found
-        # The estimate is poorer the more products change at once.
-        promising = step.worth > draft.worth + tuning.RANGE_GAIN * abs(draft.worth)
-        most_flips = promising * int((step.carry != draft.carry).sum()) // 2
-    if _by_program_alone(space):
+def _by_programs(space: Space, draft: Draft) -> Draft:
+    """Follows the integer program until it gains little, or has foreseen just what it gains."""
+    most_flips = len(space)
+    while most_flips and (step := steps.better_range(space, draft, most_flips)):
+        tolerance = tuning.ENOUGH * min(abs(step.worth), space.money)
+        rival = replace(draft, multipliers=step.multipliers)
+        found = best_draft(space, step.carry, draft.levers, rival, tolerance)
+        slight = steps.slight_gain(space, step.worth)
+        if found.worth > draft.worth + space.negligible:
+            foreseen = draft.worth > -np.inf and abs(found.worth - step.worth) < slight
+            if foreseen or found.worth < draft.worth + slight:
+                return found
+            draft = found
+        elif step.worth > draft.worth + slight:
+            # The estimate is poorer the more products change at once.
+            most_flips = int((step.carry != draft.carry).sum()) // 2
+        else:
+            break
+    return draft if draft.worth > -np.inf else appraised(space, draft, tuning.ENOUGH * space.money)
+
+
+def _by_flips(space: Space, draft: Draft, tolerance: float) -> Draft:
+    if not len(ranges := _promising_ranges(space, draft)):
         return draft
-    return best_of(_promising_ranges(space, draft), draft.multipliers)
-
-
-def _by_program_alone(space: Space) -> bool:
-    """Whether ranges are too dear to appraise one by one."""
-    return len(space) > tuning.FEW_PRODUCTS and bool(space.side_rows.any())
+    found = best_draft(space, ranges, draft.levers, draft, tolerance)
+    return found if found.worth > draft.worth + space.negligible + 1e-5 * tolerance else draft
 
 
 def _promising_ranges(space: Space, draft: Draft) -> Flags:

@@ -54,52 +54,50 @@ def nearest_plan(space: Space, movable: Flags, late: Late) -> Candidate | None:
 
 
 def _ordered(space: Space, draft: Draft, gap: float) -> Candidate:
-    return place_orders(space, draft, tuning.ORDER_GAP * gap * abs(draft.worth))
+    return place_orders(space, draft, tuning.ORDER_GAP * gap * min(abs(draft.worth), space.money))
 
 
 def _climbed(space: Space, start: Start, late: Late) -> Draft:
-    """The search begins without the side rows, where it is quick."""
-    side_rows = space.side_rows.any()
-    relaxed = replace(space, limits=space.limits.take(~space.side_rows)) if side_rows else space
-    draft = local.first_draft(relaxed, start)
-    if side_rows and start is not None and space.allows(start[0]):
-        draft = replace(draft, carry=start[0], levers=start[1])
+    if space.side_rows.any():
+        draft = _led_into_limits(space, start, late)
+    else:
+        draft = local.first_draft(space, start)
     warm = start is not None and np.array_equal(draft.levers, start[1])
-    reach = tuning.WARM_REACH if warm else tuning.COLD_REACH
-    if side_rows and space.pricing.levers and not warm:
-        unlimited = local.improve(relaxed, draft, reach, late)
-        draft = _at_other_levers(space, unlimited, _led_into_limits(space, unlimited, warm), late)
-        reach = tuning.SUGGESTED_REACH
-    elif side_rows:
-        draft = _led_into_limits(space, draft, warm)
-    return local.improve(space, draft, reach, late)
+    return local.improve(space, draft, tuning.WARM_REACH if warm else tuning.COLD_REACH, late)
 
 
-def _at_other_levers(space: Space, unlimited: Draft, best: Draft, late: Late) -> Draft:
-    """Limits that cost much can move the best prices further than a climb reaches."""
-    plain, enough = local.plain_levers(space), unlimited.worth * (1 - tuning.COSTLY_LIMITS)
-    for scale in tuning.LIMITED_LEVERS:
-        if best.worth >= enough or late():
+def _led_into_limits(space: Space, start: Start, late: Late) -> Draft:
+    """The search begins without the side rows, where it is quick. Its worth may be left at -inf."""
+    kept = ~space.side_rows
+    relaxed = replace(space, limits=space.limits.take(kept))
+    draft = local.first_draft(relaxed)
+    warm = start is not None and space.allows(start[0])
+    if start is not None and warm:
+        draft = replace(draft, carry=start[0], levers=start[1])
+    elif space.pricing.levers:
+        draft = local.improve(relaxed, draft, tuning.COLD_REACH, late)
+    guess = 0 * space.penalty
+    guess[kept] = draft.multipliers
+    unlimited = replace(draft, multipliers=guess)
+    tolerance = tuning.ROUGH * abs(draft.worth)
+    if warm and not _breaks(space, draft := appraised(space, unlimited, tolerance)):
+        return draft
+    draft = _roughly_ranged(space, unlimited)
+    # Limits that cost much can move the best prices further than a climb reaches.
+    for scale in tuning.LIMITED_LEVERS if space.pricing.levers and not warm else ():
+        if draft.worth < unlimited.worth * (1 - tuning.COSTLY_LIMITS) and not late():
+            levers = (scale * local.plain_levers(space)).clip(space.bottom_lever, space.top_lever)
+            other = _roughly_ranged(space, replace(unlimited, levers=levers))
+            draft = other if other.worth > draft.worth else draft
+    return appraised(space, draft, tolerance) if space.must.all() else replace(draft, worth=-np.inf)
+
+
+def _roughly_ranged(space: Space, draft: Draft) -> Draft:
+    """Linear programs lead the way, until one changes few products."""
+    for _ in range(tuning.ROUGH_RANGES):
+        before, draft = draft, steps.rough_range(space, draft)
+        if (draft.carry != before.carry).mean() <= tuning.FEW_FLIPS:
             break
-        levers = (scale * plain).clip(space.bottom_lever, space.top_lever)
-        other = _led_into_limits(space, replace(unlimited, levers=levers), False)
-        best = other if other.worth > best.worth else best
-    return best
-
-
-def _led_into_limits(space: Space, draft: Draft, warm: bool) -> Draft:
-    """Appraises a draft that knew nothing of her limits, or one near it that the limits favour."""
-    tolerance, guess = tuning.ROUGH * abs(draft.worth), 0 * space.penalty
-    guess[~space.side_rows] = draft.multipliers
-    draft = replace(draft, multipliers=guess)
-    if warm:
-        draft = appraised(space, draft, tolerance)
-    if not warm or _breaks(space, draft):
-        for _ in range(0 if space.must.all() else tuning.ROUGH_RANGES):
-            draft = steps.rough_range(space, draft)
-        found = appraised(space, draft, tolerance)
-        # The multipliers of a range that breaks a row are only its fines.
-        draft = replace(found, multipliers=draft.multipliers) if _breaks(space, found) else found
     return draft
 
 

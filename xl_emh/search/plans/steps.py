@@ -37,42 +37,47 @@ def rough_range(space: Space, draft: Draft) -> Draft:
     return Draft(carry, draft.levers, mix.value, mix.multipliers) if space.allows(carry) else draft
 
 
-def better_range(space: Space, draft: Draft, most_flips: int, gain: float) -> Draft | None:
-    """A range within so many changes that promises to `gain` on the draft, if there is one.
+def better_range(space: Space, draft: Draft, most_flips: int) -> Draft | None:
+    """A range within so many changes that promises to beat the draft, if there is one.
 
-    The linear program settles most products. An integer program decides those that it splits,
-    and some others that it is least sure of. On a large line it takes a few nests at a time.
+    The linear program settles most products. An integer program decides those that it splits, and
+    those whose change would lose little. On a large line it takes a few nests at a time.
     """
     model = _RangeModel.of(space, draft, most_flips)
-    if (mix := model.program().mix()) is None or mix.value <= draft.worth + gain:
+    mix = model.program().mix()
+    if mix is None or mix.value <= draft.worth + slight_gain(space, mix.value):
         return None
-    product, weight, promise = model.columns.group, mix.weight, mix.value
-    carried = model.carried(weight)
-    split, changed = np.minimum(carried, 1 - carried) > _DECIDED, (carried > 0.5) != draft.carry
-    against = model.carries != (carried > 0.5)[product]
-    sureness = -model.columns.highest(np.where(against, -mix.loss, -np.inf))
-    # An order that loses more than the program can gain is of no use to it.
-    near = mix.loss <= max(mix.value - draft.worth, tuning.RANGE_LOSS * abs(mix.value) / len(space))
-    # Where even part products break a row, an integer program would toil for nothing.
-    split &= len(space) <= tuning.FEW_PRODUCTS or mix.penalty < tuning.HOPELESS * space.money
     blocks = -(-len(space) // tuning.RANGE_BLOCK)
     block = (space.starts * blocks // len(space))[space.nest]
+    # An order or a change that loses more than the program can gain is of no use to it.
+    room = (mix.value - draft.worth) / blocks if draft.worth > -np.inf else 0.0
+    usual = abs(mix.value) / len(space)
+    near = mix.loss <= max(room, tuning.ORDER_LOSS * usual)
+    product, carried = model.columns.group, model.carried(mix.weight)
+    split = np.minimum(carried, 1 - carried) > _DECIDED
+    against = model.carries != (carried > 0.5)[product]
+    cheap = mix.loss <= max(room, tuning.FLIP_LOSS * usual)
+    undecided = split | (np.bincount(product, against & cheap) > 0)
+    # Where even part products break a row, an integer program would toil for nothing.
+    split &= len(space) <= tuning.FEW_PRODUCTS or mix.penalty < tuning.HOPELESS * space.money
+    gap = slight_gain(space, mix.value) / (tuning.FINER * blocks)
+    to_beat = draft.worth if blocks == 1 else -np.inf
+    weight, promise = mix.weight, mix.value
     for inside in (block == each for each in np.unique(block[split])):
-        undecided = inside & split
-        least_sure = np.argsort(np.where(inside & ~split, sureness, np.inf), kind="stable")
-        undecided[least_sure[: tuning.RANGE_CORE]] = True
-        # The draft itself should stay within reach.
-        undecided |= changed & ((changed & inside).sum() <= tuning.RANGE_CORE)
-        free = inside[product] & (undecided[product] | ~against & near)
+        free = inside[product] & (undecided[product] | near)
         part, blend = model.holding(free, weight * ~inside[product])
         part = part.pricing(space.limits.members @ inside.astype(float) == 0, mix.multipliers)
-        chosen, top = part.program(whole=True).choice(tuning.RANGE_NODES, True, gain / blocks)
+        chosen, top = part.program(whole=True).choice(tuning.RANGE_NODES, gap, to_beat)
         weight = weight if chosen is None else blend.T @ chosen
         promise = top if blocks == 1 else promise
-    carry = model.carried(weight) > 0.5
-    if np.array_equal(carry, draft.carry) or promise <= draft.worth:
+    if promise <= draft.worth:
         return None
-    return Draft(carry, draft.levers, promise, mix.multipliers)
+    return Draft(model.carried(weight) > 0.5, draft.levers, promise, mix.multipliers)
+
+
+def slight_gain(space: Space, worth: float) -> float:
+    """A gain that is not worth another integer program."""
+    return tuning.RANGE_GAIN * min(abs(worth), space.money)
 
 
 class _RangeModel(NamedTuple):
