@@ -3,9 +3,8 @@
 Every row reads `use @ quantities <= allowed`. A minimum is negated, so no multiplier is negative.
 """
 
-import math
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -104,10 +103,10 @@ class LimitRows:
         return Knapsack.none(size)
 
     def rates(self, multipliers: Array) -> Array:
-        """The charge on a unit of each quantity: (..., rows) gives (..., quantities, products)."""
-        plans = multipliers.shape[:-1]
-        rates = self.by_quantity @ multipliers.reshape(math.prod(plans), len(self)).T
-        return rates.T.reshape(*plans, QUANTITIES, self.members.shape[1])
+        """The charge on a unit of each quantity, by (quantity, product)."""
+        if not multipliers.any():
+            return np.zeros((QUANTITIES, self.members.shape[1]))
+        return (self.by_quantity @ multipliers).reshape(QUANTITIES, -1)
 
     def used(self, quantities: Array) -> Array:
         """Each row's sum: (..., quantities, products) gives (..., rows)."""
@@ -240,10 +239,18 @@ def _typical_spend(line: Line, members: Index, measure: str) -> float:
     return float(line.cost[members] @ (units + 1)) or 1.0
 
 
+@cache
+def no_rows(width: int) -> csr_array:
+    """SciPy takes as long to make an empty matrix as a plain line takes to appraise."""
+    return csr_array((0, width))
+
+
 def _stacked(rows: list[tuple[Index, Array]], width: int) -> csr_array:
+    if not rows:
+        return no_rows(width)
     starts = np.cumsum([0] + [len(columns) for columns, _ in rows])
-    columns = np.concatenate([np.zeros(0, np.intp)] + [columns for columns, _ in rows])
-    values = np.concatenate([np.zeros(0)] + [values for _, values in rows])
+    columns = np.concatenate([columns for columns, _ in rows])
+    values = np.concatenate([values for _, values in rows])
     matrix = csr_array((values, columns, starts), shape=(len(rows), width))
     matrix.eliminate_zeros()
     return matrix

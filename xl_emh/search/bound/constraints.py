@@ -13,7 +13,17 @@ from xl_emh.search import tuning
 from xl_emh.search.bound.crude import crude_bound
 from xl_emh.search.bound.envelope import ProfitLine
 from xl_emh.search.bound.twins import first_twins, with_counts
-from xl_emh.search.rows import CARRIED, ORDER, PRICE, QUANTITIES, REPEAT, RETAIL, REVENUE, LimitRows
+from xl_emh.search.rows import (
+    CARRIED,
+    ORDER,
+    PRICE,
+    QUANTITIES,
+    REPEAT,
+    RETAIL,
+    REVENUE,
+    LimitRows,
+    no_rows,
+)
 from xl_emh.search.space import Space
 
 # One more quantity: 1 if the order is above 0.
@@ -124,8 +134,7 @@ class Domain(Space):
         limits, size, use = self.priced, len(self), self.priced.use
         if not len(limits):
             none = np.zeros(0, np.intp)
-            sums = csr_array((0, KINDS * size))
-            return Constraints(sums, csr_array((0, 0)), limits.allowed, none, none)
+            return Constraints(no_rows(KINDS * size), no_rows(0), limits.allowed, none, none)
         optional, plain = np.flatnonzero(limits.if_bought), np.flatnonzero(~limits.if_bought)
         which, member = limits.members[optional].nonzero()
         switched = optional[which]

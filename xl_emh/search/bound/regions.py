@@ -121,17 +121,11 @@ class Regions:
         return self.cells.nest * len(self) + self.cells.box
 
     @cached_property
-    def rivals(self) -> Index:
-        """A table of (nest, box, place): the cells of each nest, padded with one past the last.
-
-        The first place is always padding, and stands for the empty nest.
-        """
-        count, nests = len(self.slot), len(self.boxes.may_be_empty)
-        group = self.cells.box * nests + self.cells.nest
-        place = np.arange(1, count + 1) - np.searchsorted(group, group)
-        table = np.full((nests, len(self), place.max(initial=0) + 1), count)
-        table[self.cells.nest, self.cells.box, place] = np.arange(count)
-        return table
+    def leads(self) -> Index:
+        """The first cell of each nest in each box."""
+        first = np.ones(len(self.slot), bool)
+        first[1:] = self.slot[1:] != self.slot[:-1]
+        return first.nonzero()[0]
 
     def piece_ends(self) -> Array:
         """The ends of the pieces of each row's free price, by (end, row)."""
@@ -165,12 +159,12 @@ class Regions:
         at_top = values == self.highest(values)[self.cell]
         return np.maximum.reduceat(at_top * np.arange(len(values)), self.starts)
 
-    def by_place(self, values: Array, empty: float = 0.0) -> Array:
-        """Values of cells laid out as `rivals`: `empty` where a nest may be, and else -inf."""
-        padding = np.full((*values.shape[:-1], 1), -np.inf)
-        table = np.concatenate([values, padding], axis=-1).take(self.rivals, axis=-1)
-        table[..., 0] = np.where(self.boxes.may_be_empty, empty, -np.inf)
-        return table
+    def by_nest(self, values: Array, empty: float = 0.0) -> Array:
+        """The highest value of each nest's cells, by (nest, box); at least `empty` if it may be."""
+        floor = np.where(self.boxes.may_be_empty, empty, -np.inf)
+        table = np.full((*values.shape[:-1], floor.size), -np.inf)
+        table[..., self.slot[self.leads]] = np.maximum.reduceat(values, self.leads, axis=-1)
+        return np.maximum(table.reshape(*values.shape[:-1], *floor.shape), floor)
 
     def rows_of(self, cells: Index) -> Index:
         return spans(self.starts[cells], self.cells.size[cells])
@@ -195,8 +189,7 @@ class Regions:
         if len(self.rows.product) <= 2 * rows:
             yield self, slice(None)
             return
-        first = np.flatnonzero(np.r_[True, self.slot[1:] != self.slot[:-1]])
-        first = first[np.unique(self.starts[first] // rows, return_index=True)[1]]
+        first = self.leads[np.unique(self.starts[self.leads] // rows, return_index=True)[1]]
         row_ends = pairwise([*self.starts[first], None])
         for cells, span in zip(pairwise([*first, None]), row_ends, strict=True):
             part = Regions(self.boxes, self.cells.part(slice(*cells)), self.rows.part(slice(*span)))

@@ -124,7 +124,7 @@ class Relaxation:
     def corner_totals(self, worth: Array) -> tuple[Array, Array]:
         """The bound at each corner of each box, and each nest's part in it."""
         multipliers = self.regions.boxes.multipliers
-        by_nest, rents = self.regions.by_place(worth).max(axis=-1), self.allowed * multipliers
+        by_nest, rents = self.regions.by_nest(worth), self.allowed * multipliers
         rounding = ROUNDING * (np.abs(rents).sum(axis=1) + np.abs(multipliers[SHARES]) / 100)
         return (rents.sum(axis=1) + rounding)[:, None] + by_nest.sum(axis=2), by_nest
 

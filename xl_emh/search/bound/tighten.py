@@ -28,7 +28,10 @@ def tightened(space: Domain, regions: Regions) -> Regions:
     regions, possible = _fit_openness(space, regions)
     if space.saleable:
         regions = _fit_orders(space, regions)
-    possible &= _can_keep_limits(space, regions)
+    # Every nest needs a cell, unless it may be empty.
+    possible &= (regions.by_nest(np.zeros(len(regions.cells.box))) == 0).all(axis=0)
+    if len(space.constraints.few):
+        possible &= _can_keep_limits(space, regions)
     return regions if possible.all() else regions.with_boxes(np.flatnonzero(possible))
 
 
@@ -110,8 +113,8 @@ def _fit_openness(space: Domain, regions: Regions) -> tuple[Regions, Flags]:
     """Uses 1 / t = v0 + Σ W^γ in both directions. Also gives the boxes that are possible."""
     boxes, cells = regions.boxes, regions.cells
     gamma = space.gamma[cells.nest]
-    least = -regions.by_place(-gamma * cells.log_weight[0], np.inf).max(axis=-1)
-    most = regions.by_place(gamma * cells.log_weight[1], -np.inf).max(axis=-1)
+    least = -regions.by_nest(-gamma * cells.log_weight[0], np.inf)
+    most = regions.by_nest(gamma * cells.log_weight[1], -np.inf)
     possible = (least < np.inf).all(axis=0)
     pulls = np.array([most, np.where(possible, least, -np.inf)])
     log_total = np.logaddexp(space.log_v0, np.logaddexp.reduce(pulls, axis=1))
@@ -128,7 +131,7 @@ def _fit_openness(space: Domain, regions: Regions) -> tuple[Regions, Flags]:
     regions = regions.changed(log_open=log_open, log_weight=log_weight)
     if space.pricing.by_nest:
         # A box's margin for a nest need only span its cells', unless the nest may be empty.
-        low, high = regions.by_place(-_SIDES * cells.lever, np.inf).max(axis=-1).clip(-1e100)
+        low, high = regions.by_nest(-_SIDES * cells.lever, np.inf).clip(-1e100)
         regions = regions.changed(levers=_within(boxes.levers, -low, high))
     alive = (log_weight[0] <= log_weight[1]) & possible[cells.box]
     return regions.keeping(alive, np.ones(len(regions.rows.product), bool))[0], possible
@@ -146,14 +149,11 @@ def _fit_orders(space: Domain, regions: Regions) -> Regions:
 
 
 def _can_keep_limits(space: Domain, regions: Regions) -> Flags:
-    """Whether every nest has a cell left, and the least use of each constraint is allowed."""
-    use, allowed = space.constraints.few, space.constraints.allowed
-    needs = np.zeros((1 + len(use), len(regions.cells.box)))
-    if needs[1:].size:
-        least = _least_use(space, regions)
-        needs[1:] = regions.total(np.where(regions.rows.forced, least, np.minimum(least, 0)))
-    needed = -regions.by_place(-needs).max(axis=-1).sum(axis=1)
-    return (needed <= np.r_[0, allowed[: len(use)]][:, None]).all(axis=0)
+    """Whether the least use of each constraint is allowed."""
+    least = _least_use(space, regions)
+    needs = regions.total(np.where(regions.rows.forced, least, np.minimum(least, 0)))
+    needed = -regions.by_nest(-needs).sum(axis=1)
+    return (needed <= space.constraints.allowed[:, None]).all(axis=0)
 
 
 def _least_use(space: Domain, regions: Regions) -> Array:

@@ -11,18 +11,27 @@ from xl_emh.search.plans.appraisal import charged_profit
 from xl_emh.search.space import Space
 
 _MOST_LOG_GROWTH = 30
+_WIDTH = 0.05  # the change in demand over which a slope is taken
 
 
-def marginal_profits(space: Space, draft: Draft, width: float = 0.05) -> tuple[Array, Array]:
+def marginal_profits(space: Space, draft: Draft, width: float = _WIDTH) -> tuple[Array, Array]:
     """Each product's share, and its profit's slope in the log of its demand."""
-    price, product = space.pricing.prices(draft.levers), np.flatnonzero(draft.carry)
-    share, twice = space.market(draft.carry, price)[0], np.tile(product, 2)
-    shares = np.outer([1 - width, 1 + width], share[product]).ravel()
-    earned = charged_profit(space, twice, shares, price[twice], draft.multipliers)
-    less, more = earned.reshape(2, -1)
-    slope = np.zeros(len(space))
-    slope[product] = (more - less) / (2 * width)
-    return share, slope
+    price = space.pricing.prices(draft.levers)
+    share = space.market(draft.carry, price)[0]
+    return share, _own_and_slope(space, draft, share, width)[1]
+
+
+def _own_and_slope(space: Space, draft: Draft, share: Array, width: float) -> tuple[Array, Array]:
+    """What each product earns at this share, and each carried product's slope there."""
+    size, carried = len(space), np.flatnonzero(draft.carry)
+    product = np.concatenate([np.arange(size), carried, carried])
+    scale = np.repeat([1, 1 - width, 1 + width], [size, len(carried), len(carried)])
+    price = space.pricing.prices(draft.levers)[product]
+    earned = charged_profit(space, product, scale * share[product], price, draft.multipliers)
+    less, more = earned[size:].reshape(2, -1)
+    slope = np.zeros(size)
+    slope[carried] = (more - less) / (2 * width)
+    return earned[:size], slope
 
 
 def share_prices(space: Space, share: Array, slope: Array) -> tuple[float, Array]:
@@ -51,9 +60,8 @@ def flip_shares(space: Space, draft: Draft) -> tuple[Array, Array, Array]:
 
 def flip_gains(space: Space, draft: Draft) -> Array:
     """About what adding each dropped product would gain, or dropping each carried one."""
-    (share, inside, outside), slope = flip_shares(space, draft), marginal_profits(space, draft)[1]
-    price = space.pricing.prices(draft.levers)
-    own = charged_profit(space, np.arange(len(space)), share, price, draft.multipliers)
+    share, inside, outside = flip_shares(space, draft)
+    own, slope = _own_and_slope(space, draft, share, _WIDTH)
     in_nest = space.by_nest(slope)[space.nest]
     spill = (in_nest - slope) * inside + (slope.sum() - in_nest) * outside
     return np.where(draft.carry, -own, own) + spill

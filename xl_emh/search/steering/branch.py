@@ -154,7 +154,7 @@ def _widest_weights(review: Review, cutoff: float) -> tuple[Index, Array, Array]
     top = review.bound
     near = review.corners.max(axis=(0, 1, 2)) >= (top - (top - cutoff) / 4)[cells.box]
     signed = np.where(near, np.array([[-1], [1]]) * cells.log_weight[::-1], -np.inf)
-    less_low, high = regions.by_place(signed, -np.inf).max(axis=-1).clip(-1e9)
+    less_low, high = regions.by_nest(signed, -np.inf).clip(-1e9)
     width, gamma = (high + less_low).clip(0, 3), space.gamma[:, None]
     share = np.exp(np.minimum(gamma * high + regions.boxes.log_open[1], 0))
     stake = (

@@ -4,7 +4,7 @@ import numpy as np
 
 from xl_emh.model.line import Array, Flags
 from xl_emh.search import tuning
-from xl_emh.search.bound.regions import SHARES
+from xl_emh.search.bound.regions import SHARES, Regions
 from xl_emh.search.bound.relaxation import Relaxation
 from xl_emh.search.steering.nest_multipliers import Priced
 
@@ -36,16 +36,10 @@ def descend(
     regions, (size, count) = relaxed.regions, radius.shape
     start, radius = regions.boxes.multipliers[:size].T, radius.T
     lowest_step = np.where(np.arange(size) == SHARES, -1.0, np.maximum(-start / radius, -1))
-    table = np.concatenate([choices, np.zeros((*choices.shape[:-1], 1))], axis=-1)
-    table = table.take(regions.rivals, axis=-1)
-    barred = regions.rivals == len(regions.cells.box)
-    barred[..., 0] = ~regions.boxes.may_be_empty
-    table[:, 0] = np.where(barred, -1e250, table[:, 0])
-    ends, nests = table.shape[3:5]
-    # By (box, corner, nest, cell and choice, profit and uses), and by (box, corner, multiplier).
-    table = table.transpose(5, 2, 3, 4, 6, 0, 1).reshape(count, 2 * ends, nests, -1, 1 + size)
-    allowed = relaxed.allowed[:, :size].transpose(2, 0, 1).repeat(ends, axis=1)
-    each, every_nest = np.arange(count), np.arange(nests)
+    table = _by_nest(regions, choices)
+    # By (box, corner, multiplier).
+    allowed = relaxed.allowed[:, :size].transpose(2, 0, 1).repeat(table.shape[1] // 2, axis=1)
+    each, every_nest = np.arange(count), np.arange(table.shape[2])
     signs, flat = np.ones((count, 1 + size, 1)), table.reshape(count, -1, 1 + size)
 
     def best_column(step: Array) -> tuple[Array, Array]:
@@ -85,6 +79,19 @@ def descend(
         _pivot(inverse, costs, column, cost, open_)
     still = (relaxed.allowed[0, size:] * regions.boxes.multipliers[size:]).sum(axis=0)
     return (best_step * radius).T, lowest + still
+
+
+def _by_nest(regions: Regions, choices: Array) -> Array:
+    """By (box, corner, nest, choice of any of its cells, profit and uses). The first is none."""
+    cells, may_be_empty = regions.cells, regions.boxes.may_be_empty
+    count, figures, _, ends, _ = choices.shape
+    group = cells.box * len(may_be_empty) + cells.nest
+    place = np.arange(1, len(group) + 1) - np.searchsorted(group, group)
+    table = np.zeros((len(regions), 2, ends, len(may_be_empty), place.max() + 1, count, figures))
+    table[..., 0] = -1e250
+    table[..., 0, :, 0] = np.where(may_be_empty.T, 0, -1e250)[:, None, None, :, None]
+    table[cells.box, :, :, cells.nest, place] = choices.transpose(4, 2, 3, 0, 1)
+    return table.reshape(len(regions), 2 * ends, len(may_be_empty), -1, figures)
 
 
 def _pivot(inverse: Array, costs: Array, column: Array, cost: Array, chosen: Flags) -> None:

@@ -64,7 +64,7 @@ def better_multipliers(
 
         choices, excess = with_choice(choices, priced, here[moving, box]), goal.excess(best[at])
         step, lowest = descend(relaxed, radius[:, at], choices, np.maximum(excess, tolerance) / 30)
-        in_cells = np.minimum(part.by_place(priced.doubt).max(axis=-1).sum(axis=0), np.abs(excess))
+        in_cells = np.minimum(part.by_nest(priced.doubt).sum(axis=0), np.abs(excess))
         # A step that the radius cut short hints at much more to come.
         hint = np.where((np.abs(step) > 0.99 * radius[:, at]).any(axis=0), 8, 1)
         doubt[at] = (np.maximum(best[at] - lowest, 0) + in_cells) * hint

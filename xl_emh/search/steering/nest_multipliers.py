@@ -103,7 +103,7 @@ def _priced(relaxed: Relaxation, use: Array, within: Array, late: Callable[[], b
         corners, typical = _sweep(relaxed, use, search.trial)
         search.record(corners)
         lowest[:, active] = search.lowest
-        rival = regions.by_place(lowest).max(axis=-1)[:, cells.nest, cells.box]
+        rival = regions.by_nest(lowest)[:, cells.nest, cells.box]
         open_ = (search.best - rival[:, active]).max(axis=0) > within[cells.box[active]]
         if turn == tuning.MOST_SWEEPS - 1 or not open_.any() or late():
             break

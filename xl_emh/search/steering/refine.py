@@ -33,7 +33,7 @@ def next_splits(review: Review, left: Regions, kept: Index, notes: Notes, goal: 
     by_cell = loose.by_weight + loose.by_fraction + own_lever + loose.by_price * rule.free
     by_box_lever = (loose.by_lever - own_lever + loose.by_price) * (not rule.free)
     leading = np.maximum(np.array([loose.by_open, by_box_lever, by_cell]) - review.regret, 0)
-    errors = regions.by_place(leading).max(axis=-1).clip(0).sum(axis=1)  # (t, lever, cells; box)
+    errors = regions.by_nest(leading).clip(0).sum(axis=1)  # (t, lever, cells; box)
 
     haste = 1.5 if tolerance < tuning.TIGHT_GAP * goal.money else 0.3
     stuck = (errors.sum(axis=0) < haste * excess) & (doubt < excess / 2)

@@ -12,9 +12,12 @@ def suggestion(review: Review, boxes: Index, other_prices: Array) -> tuple[Flags
     A free price that those cells leave open is taken from `other_prices`.
     """
     space, regions, rule = review.space, review.regions, review.space.pricing
-    merit = regions.by_place(review.worth.mean(axis=(0, 1)))[:, boxes].argmax(axis=-1)
-    cells = regions.rivals[np.arange(len(merit))[:, None], boxes, merit]
-    (nest, which), cells = np.nonzero(merit), cells[merit > 0]
+    merit, place = review.worth.mean(axis=(0, 1)), np.full(len(regions), -1)
+    place[boxes] = np.arange(len(boxes))
+    leading = np.flatnonzero(merit == regions.by_nest(merit, 1e-300).take(regions.slot))
+    cells = leading[np.unique(regions.slot[leading], return_index=True)[1]]
+    cells = cells[place[regions.cells.box[cells]] >= 0]
+    nest, which = regions.cells.nest[cells], place[regions.cells.box[cells]]
     rows, owner = regions.rows_of(cells), which.repeat(regions.cells.size[cells])
     product, value = regions.rows.product[rows], review.value[..., rows].mean(axis=(0, 1, 2))
     score = np.full((len(boxes), len(space)), -1e250)
