@@ -19,7 +19,6 @@ class Looseness(NamedTuple):
     by_price: Array  # of prices that are free, or that follow the margins of several nests
     by_fraction: Array  # of a product that is partly carried
     fraction: Index  # that product
-    between: Array  # if it is torn between two prices and not in and out, a price between
 
 
 def looseness(review: Review, pieces: Chosen | None, excess: Array) -> Looseness:
@@ -57,16 +56,12 @@ def looseness(review: Review, pieces: Chosen | None, excess: Array) -> Looseness
     part = np.minimum(share / (nest_share + 1e-300)[regions.cell], 1)
     lump = (1 - gamma)[regions.cell] * part * (np.abs(fixed) / 2 + 2 * part * stake[regions.cell])
     lump = np.maximum(lump - np.abs(value).min(axis=(0, 1)) / 4, 0) * ~regions.rows.forced
-    between = np.full(len(lump), np.inf)
-    if rule.free:
-        torn, at = _torn_prices(review, share, fixed, stake)
-        lump, between = np.maximum(lump, torn), np.where(torn > lump, at, np.inf)
     fraction = regions.top_row(lump)
     errors = np.array([by_open, by_lever, by_weight * own, total(price * apart), lump[fraction]])
-    errors *= np.minimum(
-        2 * _room_to_fall(review, excess[cells.box]) / (errors.sum(axis=0) + 1e-100), 1
-    )
-    return Looseness._make([*errors, regions.rows.product[fraction], between[fraction]])
+    # One wild estimate must not make all others look small.
+    most = 4 * (np.maximum(excess[cells.box], 0) + review.regret)
+    errors *= np.minimum(most / (errors.sum(axis=0) + 1e-100), 1)
+    return Looseness._make([*errors, regions.rows.product[fraction]])
 
 
 def _row_errors(
@@ -83,33 +78,3 @@ def _row_errors(
         price = price + np.abs(review.values[1, 1, 1] - review.values[0, 1, 1]).mean(axis=0) / 2
     fall = np.minimum(log_weight[0] - log_weight[1], SATURATED)
     return carried * lines.stock_error[0], carried * price, fall
-
-
-def _torn_prices(review: Review, share: Array, fixed: Array, stake: Array) -> tuple[Array, Array]:
-    """What each row may gain by a mix of its best price and a distant one, and a price between."""
-    regions, lines, relaxed = review.regions, review.estimators, review.relaxed
-    cell, rows = regions.cell, np.arange(len(share))
-    shares = lines.share[:, 0] * lines.intensity[1, 1, 0]
-    part = np.minimum(np.abs(shares - share) / (relaxed.share[1, 1, 0] + 1e-300)[cell], 1)
-    distant = (shares > 2 * share) | (2 * shares < share)
-    behind = (np.maximum(review.value, relaxed.least) - review.values).min(axis=(1, 2, 3))
-    gains = np.abs(relaxed.fixed[:, 0].clip(-1e100) - fixed) / 2 + 2 * part * stake[cell]
-    gains *= distant * (1 - review.space.gamma[regions.cells.nest])[cell] * part
-    gains -= np.abs(behind) / 4
-    rival, own = gains.argmax(axis=0), review.look_up(lines.price[:, None, None])[1, 1, 0]
-    prices = np.sort([lines.price[rival, 0, rows], own], axis=0)
-    reach = 1.5 / review.space.decay[regions.rows.product]
-    return gains[rival, rows].clip(0), prices[0] + np.minimum((prices[1] - prices[0]) / 2, reach)
-
-
-def _room_to_fall(review: Review, excess: Array) -> Array:
-    """A nest that may be empty is worth 0 however far its cells fall.
-
-    A cell just below 0 still counts, since it may be what keeps ν from falling.
-    """
-    boxes, cells = review.regions.boxes, review.regions.cells
-    share = np.minimum(review.relaxed.share[1, 1, 0], 1)
-    room = review.worth.max(axis=(0, 1)) + 0.3 * excess * share
-    # One wild estimate must not make all others look small.
-    most = 2 * np.maximum(excess, 0) + 2 * review.regret
-    return np.where(boxes.may_be_empty[cells.nest, cells.box], room.clip(0, most), most)

@@ -75,9 +75,6 @@ def next_splits(review: Review, left: Regions, kept: Index, notes: Notes, goal: 
         style, at = _price_splits(
             review, loose, crowded, refining & ~halved & (idle[cells.box] > 0), by_cell
         )
-        torn = halved & np.isfinite(loose.between)
-        style = np.where(torn, rule.style[loose.fraction], style)
-        at, halved = np.where(torn, loose.between, at), halved & ~torn
         of_cells.append(Split(splits.cells_by_price, style[kept], at[kept, None]))
     at = np.where(halved, 0, np.inf)[kept, None]
     of_cells.append(Split(splits.cells_by_product, loose.fraction[kept], at))
