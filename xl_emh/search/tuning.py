@@ -44,7 +44,7 @@ FINE_BREAKPOINTS, FINE_PRODUCTS = (-2, -0.8, -0.25, -0.06, 0.06, 0.25, 0.8, 2, 4
 FAR_BREAKPOINTS = (-3, -2, -1.3, -0.7, -0.35, -0.1, 0.1, 0.35, 0.7, 1.3, 2, 2.8, 3.6, 4.5, 6, 9, 16)
 
 MOST_SWEEPS = 10  # for the nests' multipliers
-MANY_ROWS, DONE_SHARE = 1_500, 0.45  # then it pays to set aside the cells that are done
+MANY_ROWS, DONE_SHARE = 700, 0.45  # then it pays to set aside the cells that are done
 # Each box moves all its multipliers where constraints are this few. Else all share one set.
 FEW_CONSTRAINTS, FEW_ON_A_SMALL_LINE, SMALL_LINE = 5, 40, 15
 MOST_STEPS, PIVOTS_BY_MULTIPLIER = 12, 8

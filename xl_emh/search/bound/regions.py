@@ -6,7 +6,7 @@ each product that it may carry. Items run along the last axis; a first axis of 2
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
@@ -75,6 +75,11 @@ class Rows(Columnar):
     breakpoints: Array  # (breakpoint, row): they part a free price's range into pieces
 
 
+_TABLE_OF = {
+    column.name: name
+    for name, table in {"boxes": Boxes, "cells": Cells, "rows": Rows}.items()
+    for column in fields(table)
+}
 # The columns that steering sets. They say nothing of which plans a region holds.
 STEERED = {"multipliers", "radius", "idle", "nest_multiplier", "breakpoints"}
 
@@ -92,12 +97,11 @@ class Regions:
 
     def changed(self, **columns: Any) -> "Regions":
         """The same boxes, cells and rows, with other values in these columns."""
-        tables: list[Any] = [
-            table.changed(**{name: columns.pop(name) for name in vars(table) if name in columns})
-            for table in (self.boxes, self.cells, self.rows)
-        ]
-        other = Regions(*tables, **columns)
-        vars(other).update(vars(self) | vars(other))  # the cached indexes still hold
+        other = Regions(self.boxes, self.cells, self.rows)
+        vars(other).update(vars(self))  # the cached indexes still hold
+        for name, column in columns.items():
+            table = _TABLE_OF[name]
+            vars(other)[table] = vars(other)[table].changed(**{name: column})
         return other
 
     @cached_property

@@ -66,19 +66,24 @@ class Relaxation:
     def chunks(self) -> Iterator["Relaxation"]:
         rows = tuning.CHUNK_ESTIMATORS // self.estimators.gain[..., 0].size
         for part, span in self.regions.chunks(rows):
-            yield Relaxation(self.space, part, self.estimators.part(span), self.origin)
+            if part is self.regions:
+                yield self
+            else:
+                yield Relaxation(self.space, part, self.estimators.part(span), self.origin)
 
     def box_bounds(self) -> Array:
         worth = []
         for part in self.chunks():
-            values, _, rest = part.values(part.regions.cells.nest_multiplier)
+            values, _, rest, _ = part.values(part.regions.cells.nest_multiplier)
             worth.append(part.cell_bounds(part.choose(values)[0], rest)[1])
         return self.corner_totals(np.concatenate(worth, axis=-1))[0].max(axis=(0, 1))
 
-    def values(self, nest_multiplier: Array) -> tuple[Array, Array, Array]:
+    def values(self, nest_multiplier: Array) -> tuple[Array, Array, Array, Array]:
         """By (estimator, corner, row): its value if carried, and its share over z. Then, by
-        (corner, cell), the rest of the cell's value."""
-        lines, tau = self.estimators, self.at_corners(nest_multiplier)
+        (corner, cell), the rest of the cell's value, and the share that it must fill."""
+        lines, tau = self.estimators, nest_multiplier[:, None, None]
+        if lines.gain.shape[1] == 2:
+            tau = tau + self._climb
         by_row, share = self.regions.of_rows(tau), lines.share[:, None, None]
         net = lines.gain[:, None, None] - by_row * share
         if lines.sag.any():
@@ -87,13 +92,15 @@ class Relaxation:
             net, share = net + sag * excess, share - sag
         values = net * lines.intensity
         values += self.fixed[:, None, None]
-        rest = (tau - self.nu) * self.filled(tau)
+        # Q is convex, so where τ is below ν its chord is lowered by its greatest sag.
+        filled = self.share - self._sag * (tau < self.nu)
+        rest = (tau - self.nu) * filled
         rest += ROUNDING * (np.abs(tau) + np.abs(self.nu)) * self.share
         if self.space.counts_nests:
             bar, count = self._count_bars(values.max(axis=0))
             values -= self.regions.of_rows(bar)
             rest = rest + bar * count
-        return values, share, rest
+        return values, share, rest, filled
 
     def choose(self, values: Array) -> tuple[Array, Callable[[Array], Array]]:
         """The value of each row's best estimator, and a way to look up that one's other terms."""
@@ -135,16 +142,6 @@ class Relaxation:
         allowed[:, SHARES] = -np.expm1(self.space.log_v0 + self.regions.boxes.log_open)
         allowed[:, LIMITS] = self.space.constraints.allowed[:, None]
         return allowed
-
-    def at_corners(self, nest_multiplier: Array) -> Array:
-        tau, lines = nest_multiplier[:, None, None], self.estimators
-        if lines.gain.shape[1] == 1:
-            return tau
-        return tau + np.array([[-0.5], [0.5]]) * lines.climb[self.regions.starts]
-
-    def filled(self, tau: Array) -> Array:
-        """Q is convex, so where τ is below ν its chord is lowered by its greatest sag."""
-        return self.share - self._sag * (tau < self.nu)
 
     def by_style(self, values: Array) -> Array:
         """What each row's style earns at each estimator: its members must take the same one."""
@@ -189,6 +186,11 @@ class Relaxation:
             place = np.arange(len(self.least)) - regions.of_rows(regions.starts)
             fixed = fixed + 1e-14 * place * np.abs(lines.gain * lines.intensity[0, 1])
         return fixed
+
+    @cached_property
+    def _climb(self) -> Array:
+        """What τ adds at each end of the lever."""
+        return np.array([[-0.5], [0.5]]) * self.estimators.climb[self.regions.starts]
 
     @cached_property
     def _sag(self) -> Array:

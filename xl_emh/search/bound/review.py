@@ -15,7 +15,7 @@ class Review:
     def __init__(self, relaxed: Relaxation) -> None:
         self.relaxed, self.space, self.estimators = relaxed, relaxed.space, relaxed.estimators
         cells = relaxed.regions.cells
-        self.values, share, rest = relaxed.values(cells.nest_multiplier)
+        self.values, share, rest, _ = relaxed.values(cells.nest_multiplier)
         self.value, self.look_up = relaxed.choose(self.values)
         self.share = self.look_up(share)
         corners, self.worth = relaxed.cell_bounds(self.value, rest)

@@ -144,11 +144,11 @@ def _first_search(relaxed: Relaxation, figures: int) -> _Search:
 def _sweep(relaxed: Relaxation, use: Array, trial: Array) -> tuple[Array, Array]:
     """A plane from every corner, and the size of a typical row's value per share."""
     lines, regions, total = relaxed.estimators, relaxed.regions, relaxed.regions.total
-    values, share, rest = relaxed.values(trial)
+    values, share, rest, filled = relaxed.values(trial)
     value, look_up = relaxed.choose(values)
     carried, share = value > relaxed.least, look_up(share) * lines.intensity
     planes = np.empty((SHARE + 1 + len(use), *value.shape[:-1], trial.shape[-1]))
-    planes[AT], planes[SHARE] = trial[:, None, None], relaxed.filled(relaxed.at_corners(trial))
+    planes[AT], planes[SHARE] = trial[:, None, None], filled
     planes[VALUE] = relaxed.cell_bounds(value, rest)[0]
     planes[SLOPE] = planes[SHARE] - total(share * carried)
     if len(use):
