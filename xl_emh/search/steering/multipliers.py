@@ -47,7 +47,9 @@ def better_multipliers(
     terms = first.space.stocking
     effort = tuning.SEASON_WORK if terms.model.depth > 1 or terms.repeats.any() else 1
     relaxed, choices, closing, work = first, np.zeros(0), [], 0
-    for turn in range(turns := min(2 + 2 * len(radius), tuning.MOST_STEPS)):
+    # A box of a shared lever gains more by its next split than by its last steps.
+    turns = min(2 * len(radius) + (0 if first.space.pricing.shared else 2), tuning.MOST_STEPS)
+    for turn in range(turns):
         part, at = relaxed.regions, relaxed.origin
         box, here, its_cells = part.cells.box, part.boxes.multipliers, first.regions.cells_of(at)[0]
         priced = priced_cells(relaxed, use, wanted[at] / len(boxes.may_be_empty), late)
