@@ -66,7 +66,7 @@ USUAL_DENSITY, PACK_LOSS, PACK_SPREADS, TABLE_ERROR = 0.35, 0.2, 60, 4e-4
 # The shares' multiplier offsets most of what t and a lever add together. This share is left.
 CROSS_ERROR = 0.2
 # With few rows a round costs the same whatever their number, so a range may have many parts.
-MOST_PARTS = ((60, 8), (1_500, 5), (float("inf"), 2))
+MOST_PARTS = ((120, 12), (1_500, 5), (float("inf"), 2))
 STUCK_ROUNDS = 3  # idle rounds, after which a box is split on a yes or a no
 ORDER_STAKE = 0.5  # the share of the excess that must turn on an order; less when idle
 TIGHT_GAP = 1e-4  # a proof to within this will need every such decision sooner or later
@@ -118,7 +118,5 @@ OPEN_SHARE = 0.3  # of a large line, whose range a linear program may change
 ROUGH_RANGES = 3  # linear programs that lead the way before the first appraisal
 FEW_FLIPS = 0.06  # the share of the products that the last of them changes
 RANGE_GAIN = 9e-5  # a change of range is the last if it gains, or errs by, less than this share
-# Limits that cost this share of the worth get more starts, at these multiples of the plain levers.
-COSTLY_LIMITS, LIMITED_LEVERS = 0.05, (1.25, 1.6)
 ROWS_WITH_PACKS = 12  # under more rows, whole packs make a proof that there is no plan too slow
 MOST_REPRICED, REPRICING_STEPS = 80, 30  # figures of a plan that are moved together, and how often

@@ -67,42 +67,28 @@ def _climbed(space: Space, start: Start, late: Late) -> Draft:
 
 
 def _led_into_limits(space: Space, start: Start, late: Late) -> Draft:
-    """The search begins without the side rows, where it is quick. Its worth may be left at -inf."""
+    """The search begins without the side rows, where it is quick, and then meets them."""
     kept = ~space.side_rows
     relaxed = replace(space, limits=space.limits.take(kept))
     draft = local.first_draft(relaxed)
-    warm = start is not None and space.allows(start[0])
-    if start is not None and warm:
+    if start is not None and space.allows(start[0]):
         draft = replace(draft, carry=start[0], levers=start[1])
     elif space.pricing.levers:
         draft = local.improve(relaxed, draft, tuning.COLD_REACH, late)
     guess = 0 * space.penalty
     guess[kept] = draft.multipliers
-    unlimited = replace(draft, multipliers=guess)
-    tolerance = tuning.ROUGH * abs(draft.worth)
-    if warm and not _breaks(space, draft := appraised(space, unlimited, tolerance)):
-        return draft
-    draft = _roughly_ranged(space, unlimited)
-    # Limits that cost much can move the best prices further than a climb reaches.
-    for scale in tuning.LIMITED_LEVERS if space.pricing.levers and not warm else ():
-        if draft.worth < unlimited.worth * (1 - tuning.COSTLY_LIMITS) and not late():
-            levers = (scale * local.plain_levers(space)).clip(space.bottom_lever, space.top_lever)
-            other = _roughly_ranged(space, replace(unlimited, levers=levers))
-            draft = other if other.worth > draft.worth else draft
-    return appraised(space, draft, tolerance) if space.must.all() else replace(draft, worth=-np.inf)
-
-
-def _roughly_ranged(space: Space, draft: Draft) -> Draft:
-    """Linear programs lead the way, until one changes few products."""
+    draft = replace(draft, multipliers=guess)
+    if start is not None or space.must.all():
+        found = appraised(space, draft, tuning.ROUGH * abs(draft.worth))
+        breaks_a_row = (found.multipliers > space.penalty / 2).any()
+        if space.must.all() or not breaks_a_row:
+            return found
     for _ in range(tuning.ROUGH_RANGES):
         before, draft = draft, steps.rough_range(space, draft)
         if (draft.carry != before.carry).mean() <= tuning.FEW_FLIPS:
             break
-    return draft
-
-
-def _breaks(space: Space, draft: Draft) -> bool:
-    return bool((draft.multipliers > space.penalty / 2).any())
+    # A rounded range often breaks a row, so the integer program sees it before any appraisal.
+    return replace(draft, worth=-np.inf)
 
 
 def _other_tries(space: Space, draft: Draft, movable: Flags) -> Iterator[Candidate]:

@@ -91,7 +91,6 @@ class Guide:
         return [
             partial(start.first_multipliers, space, draft, self.scales, self.goal.money),
             *(partial(stage, space, draft, fine) for stage in ranges),
-            partial(start.dual_feasible_multipliers, space),
             partial(first_breakpoints, space, draft),
         ]
 

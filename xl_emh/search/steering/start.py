@@ -8,11 +8,10 @@ from xl_emh.model.stock.terms import Buy
 from xl_emh.search import tuning
 from xl_emh.search.bound import splits
 from xl_emh.search.bound.constraints import KINDS, Domain, amount
-from xl_emh.search.bound.regions import LIMITS, SHARES, Regions
+from xl_emh.search.bound.regions import SHARES, Regions
 from xl_emh.search.bound.splits import Split, Splits
 from xl_emh.search.orders.plan import Draft
 from xl_emh.search.plans import effects
-from xl_emh.search.rows import ORDER, RETAIL, REVENUE
 from xl_emh.search.steering.smoothing import smoothed_multipliers
 
 
@@ -55,29 +54,6 @@ def first_multipliers(
     radius[SHARES] = max(abs(nu), money / 4) / 3
     columns = {"multipliers": multipliers[:, None], "radius": radius[:, None]}
     return Splits(steered=columns | {"nest_multiplier": tau[regions.cells.nest] + np.zeros((2, 1))})
-
-
-def dual_feasible_multipliers(space: Domain, regions: Regions) -> Splits:
-    """Eases the minimums that would pay for leftovers at a box's highest prices."""
-    if not space.subsidised.any():
-        return Splits()
-    constraints, limits, terms = space.constraints, space.priced, space.stocking
-    price, is_min = np.zeros((len(space), len(regions))), limits.is_min[constraints.row, None]
-    np.maximum.at(price, (regions.rows.product, regions.box), regions.rows.price[1])
-    overage = np.where(space.subsidised, 0.999 * (terms.cost - terms.salvage), np.inf)[:, None]
-    members, multipliers = limits.members.tocoo(), regions.boxes.multipliers.copy()
-
-    def on_leftovers(its_multipliers: Array) -> Array:
-        rates = constraints.rates(its_multipliers)
-        return rates[ORDER] + rates[RETAIL] * price + rates[REVENUE] * terms.salvage[:, None]
-
-    for _ in range(3):
-        paid = -on_leftovers(multipliers[LIMITS]) - overage
-        subsidy = -on_leftovers(multipliers[LIMITS] * is_min)
-        eased = np.zeros((len(limits), len(regions)))
-        np.maximum.at(eased, members.row, (paid.clip(0) / subsidy.clip(1e-100))[members.col])
-        multipliers[LIMITS] *= 1 - is_min * eased.clip(0, 1)[constraints.row]
-    return Splits(steered={"multipliers": multipliers})
 
 
 def lever_splits(space: Domain, draft: Draft, fine: float, regions: Regions) -> Splits:
