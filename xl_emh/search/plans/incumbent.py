@@ -27,7 +27,7 @@ class Incumbent:
         self.fine = gap < tuning.FINE_GAP
         # Prices have a local optimum for each set of whole orders, and of rows that bind.
         self.several_choices = space.pricing.levers > (not space.limits.shape_orders)
-        kinked = bool(space.side_rows.any() or (space.stocking.step > 0).any())
+        kinked = space.limits.shape_orders or bool((space.stocking.step > 0).any())
         small = len(space) <= tuning.FEW_PRODUCTS
         self.multimodal = self.fine and small and kinked and self.several_choices
 

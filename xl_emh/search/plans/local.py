@@ -50,14 +50,14 @@ def first_draft(space: Space, start: tuple[Flags, Array] | None = None) -> Draft
 
 def improve(space: Space, draft: Draft, reach: float, late: Callable[[], bool]) -> Draft:
     """Changes the range and the levers in turn, until neither gains enough to go on."""
-    settled = -np.inf  # the worth at which no change of range was last found
+    due = -np.inf  # the worth at which another range may pay
     trail: list[float] = []  # of a shared lever
     for _ in range(tuning.MOST_TURNS):
         if late():
             break
         before, tolerance = draft, tuning.ENOUGH * min(abs(draft.worth), space.money)
-        if not space.must.all() and draft.worth >= settled + 10 * tolerance:
-            draft, settled = move_range(space, draft, tolerance)
+        if not space.must.all() and draft.worth >= due:
+            draft, due = move_range(space, draft, tolerance)
         moved = draft.worth > before.worth + tolerance
         if space.pricing.levers and draft.carry.any():
             draft, reach = _move_levers(space, draft, max(reach, 0.1 * moved), tolerance)
@@ -103,12 +103,16 @@ def tune(
 
 
 def move_range(space: Space, draft: Draft, tolerance: float) -> tuple[Draft, float]:
-    """A draft with a better range or else the same one, and a worth up to which no more is due."""
-    moved = _by_programs(space, draft) if space.side_rows.any() else None
-    if moved and len(space) > tuning.FEW_PRODUCTS:
-        return moved, moved.worth + steps.slight_gain(space, moved.worth)
-    moved = _by_flips(space, moved or draft, tolerance)
-    return moved, draft.worth if moved is draft else -np.inf
+    """A draft with a better range or else the same one, and the worth at which to look again."""
+    moved = draft
+    if space.side_rows.any():
+        moved = _by_programs(space, draft)
+        if len(space) > tuning.FEW_PRODUCTS:
+            return moved, moved.worth + 2 * steps.slight_gain(space, moved.worth)
+    if len(ranges := _promising_ranges(space, moved)):
+        found = best_draft(space, ranges, moved.levers, moved, tolerance)
+        moved = found if found.worth > moved.worth + space.negligible + 1e-5 * tolerance else moved
+    return moved, draft.worth + 10 * tolerance if moved is draft else -np.inf
 
 
 def _by_programs(space: Space, draft: Draft) -> Draft:
@@ -130,13 +134,6 @@ def _by_programs(space: Space, draft: Draft) -> Draft:
         else:
             break
     return draft if draft.worth > -np.inf else appraised(space, draft, tuning.ENOUGH * space.money)
-
-
-def _by_flips(space: Space, draft: Draft, tolerance: float) -> Draft:
-    if not len(ranges := _promising_ranges(space, draft)):
-        return draft
-    found = best_draft(space, ranges, draft.levers, draft, tolerance)
-    return found if found.worth > draft.worth + space.negligible + 1e-5 * tolerance else draft
 
 
 def _promising_ranges(space: Space, draft: Draft) -> Flags:

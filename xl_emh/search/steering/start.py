@@ -59,16 +59,8 @@ def first_multipliers(
 def lever_splits(space: Domain, draft: Draft, fine: float, regions: Regions) -> Splits:
     rule, nest = space.pricing, regions.cells.nest
     if rule.shared:
-        levers, travel = _travel(space, regions.boxes.levers[:, 0, 0])
-        centre = np.interp(draft.levers, levers, travel)
-        at = _graded(
-            travel[[0, -1], None],
-            centre,
-            np.array([tuning.LEVER_FIRST * fine]),
-            tuning.LEVER_GROWTH,
-            np.inf,
-        )
-        at = np.where(np.isfinite(at), np.interp(at, travel, levers), np.inf)
+        ends, first = regions.boxes.levers[:, 0], tuning.LEVER_FIRST * fine / space.pace
+        at = _graded(ends, draft.levers, first, tuning.LEVER_GROWTH, np.inf)
         return Splits(of_boxes=[Split(splits.boxes_by_lever, np.zeros(1, np.intp), at)])
     if not rule.by_nest:
         return Splits()
@@ -101,16 +93,6 @@ def weight_splits(space: Domain, draft: Draft, fine: float, regions: Regions) ->
     first = np.maximum(fine, 2 * (ends[0] - ends[-1]))
     at = _graded(cells.log_weight, centre, first, tuning.WEIGHT_GROWTH, widest)
     return Splits([Split(splits.cells_by_weight, cells.nest, at)])
-
-
-def _travel(space: Domain, ends: Array) -> tuple[Array, Array]:
-    """Values of a shared lever, and how far each has lowered a typical product's log pull."""
-    rule = space.pricing
-    if not rule.bends:
-        return ends, ends * space.pace
-    levers = ends[0] + (ends[1] - ends[0]) * np.linspace(0, 1, 33) ** 2
-    price = rule.targets(levers[:, None]).clip(rule.low, rule.high)
-    return levers, price @ (space.decay * space.gamma[space.nest]) / len(space)
 
 
 def _too_many(ends: Array, widest: Array | float, rows: Index) -> bool:
