@@ -58,6 +58,11 @@ def test_the_department_beats_the_known_plan_within_half_a_percent_the_same_way_
     assert (found.decision.order == again.decision.order).all()
 
 
+def test_a_range_is_found_whose_orders_must_grow_far_to_fill_a_suppliers_minimum():
+    # With orders of at most half as much again in view, the search stops at 2,505,211.
+    assert solve(replace(womenswear(0.2), time_limit=PATIENCE)).profit > 2_508_000
+
+
 @pytest.mark.parametrize("cut", [0, 0.3])
 def test_the_last_digits_in_which_processors_differ_move_no_order(cut):
     problem, rng = replace(womenswear(cut), time_limit=PATIENCE), np.random.default_rng(0)
