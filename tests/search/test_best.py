@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from tests.lines import carrying, knitwear_columns, knitwear_line, paper_line, random_line
+from tests.search.small_lines import small_problem
 from xl_emh.errors import InputError
 from xl_emh.model.choice import mean_demand
 from xl_emh.model.stock.newsvendor import best_profit
@@ -12,6 +13,7 @@ from xl_emh.rules.ruleset import Rules
 from xl_emh.search import best as best_module
 from xl_emh.search.best import best_plan
 from xl_emh.search.problem import Problem
+from xl_emh.search.solve import solve
 
 PRICINGS = ["equal_margin", "nest_margin", "markup", "free", "fixed"]
 
@@ -154,3 +156,8 @@ def test_rows_worked_out_in_blocks_give_the_same_plan_and_bound(monkeypatch):
 def test_free_prices_in_whole_units_find_the_orders_that_lie_a_swap_of_two_units_away():
     found = best_plan(paper("free", demand="discrete"))
     assert found.decision.order[found.decision.carry].tolist() == [7, 16, 18, 28]
+
+
+def test_a_thin_line_at_free_prices_is_proven():
+    # Splits that go to nests which would rather be empty leave this line at a gap of 56%.
+    assert solve(replace(small_problem(83), time_limit=120)).status == "optimal"

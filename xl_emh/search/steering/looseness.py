@@ -58,9 +58,8 @@ def looseness(review: Review, pieces: Chosen | None, excess: Array) -> Looseness
     lump = np.maximum(lump - np.abs(value).min(axis=(0, 1)) / 4, 0) * ~regions.rows.forced
     fraction = regions.top_row(lump)
     errors = np.array([by_open, by_lever, by_weight * own, total(price * apart), lump[fraction]])
-    # One wild estimate must not make all others look small.
-    most = 4 * (np.maximum(excess[cells.box], 0) + review.regret)
-    errors *= np.minimum(most / (errors.sum(axis=0) + 1e-100), 1)
+    room = _room_to_fall(review, excess[cells.box])
+    errors *= np.minimum(2 * room / (errors.sum(axis=0) + 1e-100), 1)
     return Looseness._make([*errors, regions.rows.product[fraction]])
 
 
@@ -78,3 +77,16 @@ def _row_errors(
         price = price + np.abs(review.values[1, 1, 1] - review.values[0, 1, 1]).mean(axis=0) / 2
     fall = np.minimum(log_weight[0] - log_weight[1], SATURATED)
     return carried * lines.stock_error[0], carried * price, fall
+
+
+def _room_to_fall(review: Review, excess: Array) -> Array:
+    """A nest that may be empty is worth 0 however far its cells fall.
+
+    A cell just below 0 still counts, since it may be what keeps ν from falling.
+    """
+    boxes, cells = review.regions.boxes, review.regions.cells
+    share = np.minimum(review.relaxed.share[1, 1, 0], 1)
+    room = review.worth.max(axis=(0, 1)) + 0.3 * excess * share
+    # One wild estimate must not make all others look small.
+    most = 2 * np.maximum(excess, 0) + 2 * review.regret
+    return np.where(boxes.may_be_empty[cells.nest, cells.box], room.clip(0, most), most)
