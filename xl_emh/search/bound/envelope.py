@@ -134,7 +134,8 @@ def newsvendor_envelope(
             height, order = method(terms, mean, price, charges, chance)[:2]
         elif chosen.any():
             at = np.flatnonzero(chosen)
-            arguments = (terms.take(at), mean[:, at], price[at], charges.take(at), chance[at])
+            its_mean = mean.take(at, axis=1)  # an index would leave its rows interleaved, and slow
+            arguments = (terms.take(at), its_mean, price[at], charges.take(at), chance[at])
             height[:, at], order[:, at] = method(*arguments)[:2]
     height += np.where(exact, bulge, 0)
     if bare.any():

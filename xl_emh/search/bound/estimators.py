@@ -60,7 +60,7 @@ def estimators_of(space: Domain, regions: Regions) -> Estimators:
 def _whole_ranges(space: Domain, regions: Regions) -> tuple[Ranges, Array]:
     """Each row's whole range of prices, and its intensity at each corner."""
     cells, rows, of_rows = regions.cells, regions.rows, regions.of_rows
-    log_open, gamma = regions.boxes.log_open[:, cells.box], space.gamma[cells.nest]
+    log_open, gamma = regions.boxes.log_open.take(cells.box, axis=1), space.gamma[cells.nest]
     log_z = log_open[:, None] - (1 - gamma) * cells.log_weight
     rates = np.zeros((0, len(rows.product)))
     if len(metered := space.constraints.metered):

@@ -171,7 +171,7 @@ class Relaxation:
         """Q at each corner."""
         cells, log_open = self.regions.cells, self.regions.boxes.log_open
         pull = self.space.gamma[cells.nest] * cells.log_weight
-        return np.exp(log_open[:, None, cells.box] + pull)[:, :, None]
+        return np.exp(log_open.take(cells.box, axis=1)[:, None] + pull)[:, :, None]
 
     @cached_property
     def fixed(self) -> Array:

@@ -75,13 +75,15 @@ def better_multipliers(
         if turn == turns - 1 or not open_.any():
             break
         wanted[at] = np.maximum(tolerance, np.minimum(excess, 0.1 * goal.money)) / 10
-        next_tau, choices = _next_tau(priced, step[:, box])[:, open_[box]], choices[..., open_[box]]
+        next_tau = _next_tau(priced, step.take(box, axis=1)).compress(open_[box], axis=1)
+        choices = choices.compress(open_[box], axis=-1)
         there = np.vstack([here[moving] + step, here[len(step) :]])
         relaxed = relaxed.of_boxes(open_).at(there[:, open_], next_tau)
 
     open_, staying = best > cutoff, None
     if open_.any():
-        staying = first.of_boxes(open_).at(multipliers[:, open_], tau[:, open_[cells.box]])
+        tau = tau.compress(open_[cells.box], axis=1)
+        staying = first.of_boxes(open_).at(multipliers[:, open_], tau)
     return Proposal(closing, staying), Notes(doubt[open_], radius[:, open_], work)
 
 

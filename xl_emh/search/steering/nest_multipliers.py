@@ -53,7 +53,9 @@ class _Search(Columnar):
         self.best_trial = np.where(better, self.trial, self.best_trial)
         self.corners = np.where(better[:, None], level, self.corners)
         levels, old = np.where(np.array([~rising, rising]), level, -np.inf), self.planes
-        new = corners[:, [[0], [1]], levels.argmax(axis=2), np.arange(level.shape[-1])]
+        _, count, cells = level.shape
+        corner = levels.argmax(axis=2) + np.array([[0], [count]])
+        new = corners.reshape(len(corners), -1).take(corner * cells + np.arange(cells), axis=1)
         new[VALUE] = levels.max(axis=2)
         held = old[VALUE] + old[SLOPE] * (self.trial - old[AT])
         self.planes = np.where(new[VALUE] > held, new, old)
@@ -103,8 +105,8 @@ def _priced(relaxed: Relaxation, use: Array, within: Array, late: Callable[[], b
         corners, typical = _sweep(relaxed, use, search.trial)
         search.record(corners)
         lowest[:, active] = search.lowest
-        rival = regions.by_nest(lowest)[:, cells.nest, cells.box]
-        open_ = (search.best - rival[:, active]).max(axis=0) > within[cells.box[active]]
+        rival = regions.by_nest(lowest).reshape(2, -1).take(regions.slot, axis=1)
+        open_ = (search.best - rival.take(active, axis=1)).max(axis=0) > within[cells.box[active]]
         if turn == tuning.MOST_SWEEPS - 1 or not open_.any() or late():
             break
         size, rows = np.abs(search.trial) + np.abs(relaxed.nu), cells.size[active]
