@@ -29,7 +29,10 @@ def under(problem, *limits, **rules):
 @pytest.mark.parametrize("seed", [*range(36, 47), 156, 166])
 def test_no_plan_within_limits_that_brute_force_finds_beats_the_plan_or_the_bound(seed):
     problem = replace(limited_problem(seed), time_limit=PATIENCE)
-    assert judged(problem, brute_force(problem))[1] == []
+    found, faults = judged(problem, brute_force(problem))
+    assert faults == []
+    if seed == 166:
+        assert found.profit > 191_000  # a plan that the brute force misses
 
 
 @pytest.mark.parametrize("seed", [*range(11), 45, 47])

@@ -72,7 +72,8 @@ class Incumbent:
             stocking = space.stocking.within(*order_ranges[:, row])
             if draft.worth > bar:
                 self._follow(draft, self._ordered(draft, stocking, bar))
-            if self.profit == -np.inf and space.pricing.levers:
+            capped = self.multimodal and space.limits.caps_revenue.any()
+            if space.pricing.levers and (capped or self.profit == -np.inf):
                 # The limits may leave only a sliver of prices, which no suggestion will hit.
                 for mended in list(rounded_and_mended(space, draft, stocking))[1:]:
                     self.offer(mended)
