@@ -15,7 +15,7 @@ from xl_emh.search.solve import solve
 
 LINES, CUTS_BY_LINE, MOST_FALL = 40, 5, 1e-5
 DEPARTMENT_CUTS, DEPARTMENT_FALL = 6, 1e-4
-MARGINS = (0.60, 0.61, 0.62, 0.63, 0.64, 0.65, 0.655, 0.66, 0.67, 0.68, 0.69, 0.70)
+MARGINS = (0.60, 0.61, 0.62, 0.63, 0.64, 0.65, 0.655, 0.658, 0.659, 0.66, 0.67, 0.68, 0.69, 0.70)
 WIDEST_GAP = 0.02
 
 
