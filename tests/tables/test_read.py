@@ -16,9 +16,9 @@ from tests.tables.samples import (
     without,
 )
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.layout.names import NAMES
 from xl_emh.tables.read import read_inputs
 from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
+from xl_emh.tables.schema.names import NAMES
 from xl_emh.tables.schema.tables import TABLES
 
 PRODUCTS = without(line(), "cost", "min_order")

@@ -13,7 +13,7 @@ from xl_emh.files import csv_lines
 from xl_emh.planning.build import build
 from xl_emh.planning.figures import line_figures
 from xl_emh.planning.plan import make_plan
-from xl_emh.tables.long import Layout, read_group
+from xl_emh.tables.line.long import Layout, read_group
 
 Key = tuple[str, ...]
 Row = tuple[int, tuple[Any, ...]]

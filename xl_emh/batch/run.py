@@ -16,8 +16,8 @@ from xl_emh.batch.workers import team
 from xl_emh.errors import InputError
 from xl_emh.files import make_folder
 from xl_emh.tables.findings import Findings
-from xl_emh.tables.long import open_long
-from xl_emh.tables.read_settings import Given
+from xl_emh.tables.line.long import open_long
+from xl_emh.tables.line.settings import Given
 from xl_emh.wording import listed
 
 

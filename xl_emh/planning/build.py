@@ -13,7 +13,7 @@ from xl_emh.planning.season import Season, in_season, season_of
 from xl_emh.rules.ruleset import ORDER_RULES, PRICE_RULES, Rules
 from xl_emh.search.problem import Problem
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.limits import landing_limits, limits_of
+from xl_emh.tables.side.limits import landing_limits, limits_of
 
 _CHOICE_PARAMETERS = ("alpha", "beta", "units_per_choice", "mu2", "mu1", "v0", "customers")
 

@@ -6,7 +6,7 @@ from xl_emh.errors import InputError
 from xl_emh.model.line import Array
 from xl_emh.planning.season import Season
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.limits import Months
+from xl_emh.tables.side.limits import Months
 
 
 def landing_months(inputs: Inputs, season: Season) -> tuple[Months, Months]:

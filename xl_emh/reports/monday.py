@@ -11,7 +11,7 @@ from xl_emh.fitting.panel import totals
 from xl_emh.model.arrays import Array, Index
 from xl_emh.reports.accounts import Accounts, share
 from xl_emh.reports.season import Season
-from xl_emh.tables.kept import ProductColumn
+from xl_emh.tables.line.kept import ProductColumn
 from xl_emh.trade.advice import Advice
 
 OTHERS = "All others"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from xl_emh.reports.past import Past
-from xl_emh.tables.layout.names import NAMES
+from xl_emh.tables.schema.names import NAMES
 
 # A column that tells products apart by kind, and is no code or note, has few values.
 _MOST_VALUES = 0.5

@@ -13,8 +13,8 @@ from xl_emh.planning.history.sources import find
 from xl_emh.reports.accounts import Accounts
 from xl_emh.tables.history import History
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.kept import IdColumn, ProductColumn
-from xl_emh.tables.layout.names import NAMES
+from xl_emh.tables.line.kept import IdColumn, ProductColumn
+from xl_emh.tables.schema.names import NAMES
 from xl_emh.tables.values import cells
 from xl_emh.trade.ledger import Ledger, keep_ledger
 from xl_emh.trade.records import records_of

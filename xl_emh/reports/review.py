@@ -21,9 +21,9 @@ from xl_emh.tables.findings import Findings
 from xl_emh.tables.formats.sources import settings_layers
 from xl_emh.tables.history import read_sales
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.kept import ProductColumn
+from xl_emh.tables.line.kept import ProductColumn
+from xl_emh.tables.line.settings import Given
 from xl_emh.tables.read import read_inputs
-from xl_emh.tables.read_settings import Given
 from xl_emh.tables.values import cells
 from xl_emh.trade.advice import advise
 from xl_emh.trade.ledger import Ledger

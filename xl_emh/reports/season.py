@@ -13,7 +13,7 @@ from xl_emh.planning.plan import Plan
 from xl_emh.reports.accounts import Accounts
 from xl_emh.reports.past import Past
 from xl_emh.tables.history import History, read_actuals
-from xl_emh.tables.kept import ProductColumn
+from xl_emh.tables.line.kept import ProductColumn
 from xl_emh.trade.advice import Advice
 from xl_emh.trade.outlook import Outlook, planned_outlook
 

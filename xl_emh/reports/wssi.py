@@ -16,7 +16,7 @@ from xl_emh.reports.accounts import Accounts, share
 from xl_emh.reports.season import Season
 from xl_emh.rules.limit import Limit
 from xl_emh.rules.totals import total_rules
-from xl_emh.tables.kept import ProductColumn
+from xl_emh.tables.line.kept import ProductColumn
 from xl_emh.tables.values import cells
 from xl_emh.trade.advice import advise
 

@@ -26,8 +26,8 @@ from xl_emh.tables.findings import Findings
 from xl_emh.tables.formats.sources import as_grid
 from xl_emh.tables.history import History, read_sales
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.sizes import Curve
-from xl_emh.tables.stores import Stores, carried_in, read_stores
+from xl_emh.tables.side.sizes import Curve
+from xl_emh.tables.side.stores import Stores, carried_in, read_stores
 from xl_emh.wording import named, shortened
 
 ALLOCATION_FIGURES = {

@@ -14,8 +14,8 @@ from xl_emh.suppliers.past import as_rows, places
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.history import History
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.sizes import Curve
-from xl_emh.tables.stores import Stores
+from xl_emh.tables.side.sizes import Curve
+from xl_emh.tables.side.stores import Stores
 from xl_emh.wording import named, shortened
 
 _WAREHOUSE = re.compile(r"(?i)\b(?:warehouse|whse|wh|dc|distribution cent(?:re|er)|depot)\b")

@@ -12,7 +12,7 @@ from xl_emh.stores.counts import Counts, Timing
 from xl_emh.stores.sending import Holdings
 from xl_emh.suppliers.book import orders_by_size
 from xl_emh.tables.findings import Findings
-from xl_emh.tables.sizes import Curve
+from xl_emh.tables.side.sizes import Curve
 from xl_emh.wording import named
 
 

@@ -11,7 +11,7 @@ from xl_emh.suppliers.past import as_rows, joined, places
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.history import History
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.stores import Stores
+from xl_emh.tables.side.stores import Stores
 from xl_emh.tables.values.labels import group_key
 from xl_emh.wording import listed, named, shortened
 

@@ -18,8 +18,8 @@ from xl_emh.suppliers.curves import checked_column, size_curves
 from xl_emh.suppliers.split import SIZE_ERROR, broken_size_costs, split
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.kept import ProductColumn, currency_column
-from xl_emh.tables.sizes import Curve
+from xl_emh.tables.line.kept import ProductColumn, currency_column
+from xl_emh.tables.side.sizes import Curve
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.numerals import numeral
 from xl_emh.wording import named, shortened

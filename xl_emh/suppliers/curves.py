@@ -13,9 +13,9 @@ from xl_emh.tables.findings import Findings
 from xl_emh.tables.formats.sources import as_grid
 from xl_emh.tables.history import History, read_sales
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.kept import ProductColumn
-from xl_emh.tables.layout.names import NAMES
-from xl_emh.tables.sizes import Curve, holds_sales, read_sizes
+from xl_emh.tables.line.kept import ProductColumn
+from xl_emh.tables.schema.names import NAMES
+from xl_emh.tables.side.sizes import Curve, holds_sales, read_sizes
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.labels import group_key
 from xl_emh.wording import listed, named, shortened

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from xl_emh.suppliers.book import OrderBook, OrderLine
 from xl_emh.suppliers.shareable import is_among, shareable, speaks_of_money
 from xl_emh.tables.findings import Findings
-from xl_emh.tables.kept import ProductColumn
-from xl_emh.tables.suppliers import read_suppliers
+from xl_emh.tables.line.kept import ProductColumn
+from xl_emh.tables.side.suppliers import read_suppliers
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.labels import group_key
 from xl_emh.wording import listed, shortened

@@ -10,8 +10,8 @@ from xl_emh.errors import InputError
 from xl_emh.planning.figures import LINE_FIGURES
 from xl_emh.planning.plan import Plan
 from xl_emh.suppliers.book import price_column
-from xl_emh.tables.kept import ProductColumn
-from xl_emh.tables.layout.names import NAMES
+from xl_emh.tables.line.kept import ProductColumn
+from xl_emh.tables.schema.names import NAMES
 from xl_emh.tables.values import cells
 from xl_emh.wording import listed, shortened
 

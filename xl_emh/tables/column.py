@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xl_emh.model.line import Array, Flags, Index
-from xl_emh.tables.layout.names import Match
 from xl_emh.tables.schema.fields import Field
+from xl_emh.tables.schema.names import Match
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.numbers import marks_in, numerals
 from xl_emh.tables.values.numerals import Numeral, Shaped

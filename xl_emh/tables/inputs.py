@@ -12,15 +12,15 @@ import numpy as np
 from xl_emh.errors import InputError
 from xl_emh.model.line import Array, Flags, Index
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.kept import IdColumn, ProductColumn
-from xl_emh.tables.layout.names import NAMES, Names, Rank
-from xl_emh.tables.limit_rows import LimitRow
+from xl_emh.tables.line.kept import IdColumn, ProductColumn
 from xl_emh.tables.places import Places
 from xl_emh.tables.schema.columns import KEPT, LANDING_MONTH
 from xl_emh.tables.schema.fields import Form
+from xl_emh.tables.schema.names import NAMES, Names, Rank
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.schema.tables import label
-from xl_emh.tables.stores import Stores
+from xl_emh.tables.side.limit_rows import LimitRow
+from xl_emh.tables.side.stores import Stores
 from xl_emh.tables.values import cells
 from xl_emh.wording import listed, shortened
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from xl_emh.tables.beside import sorted_out
 from xl_emh.tables.checks.hints import missing_column
 from xl_emh.tables.checks.line import check, with_own_spend
 from xl_emh.tables.checks.line_doubts import cautions, remark_on_columns
@@ -15,19 +14,20 @@ from xl_emh.tables.findings import Findings
 from xl_emh.tables.formats.sources import SettingsLayer, gather, is_path
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.join import Joined
 from xl_emh.tables.layout.find import find_table
-from xl_emh.tables.layout.names import header_pairs
 from xl_emh.tables.layout.outline import with_families
 from xl_emh.tables.layout.pivots import with_levels
 from xl_emh.tables.layout.rows import own_rows
-from xl_emh.tables.limit_rows import read_limits
-from xl_emh.tables.read_settings import Given
+from xl_emh.tables.line.join import Joined
+from xl_emh.tables.line.season import with_season
+from xl_emh.tables.line.settings import Given
 from xl_emh.tables.schema import capacity
 from xl_emh.tables.schema.columns import BY_PRODUCT
+from xl_emh.tables.schema.names import header_pairs
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.schema.tables import TABLES, with_role
-from xl_emh.tables.season_columns import with_season
+from xl_emh.tables.side.beside import sorted_out
+from xl_emh.tables.side.limit_rows import read_limits
 from xl_emh.tables.table import Table
 from xl_emh.tables.values.derived import with_unit_amounts
 from xl_emh.tables.values.labels import check_ids, check_labels

@@ -14,8 +14,8 @@ from xl_emh.model.line import Flags, Index
 from xl_emh.tables.column import Column
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid, column_letters
-from xl_emh.tables.layout.names import NAMES, SALES, Match, Names, Rank
 from xl_emh.tables.places import Place
+from xl_emh.tables.schema.names import NAMES, SALES, Match, Names, Rank
 from xl_emh.tables.schema.sales import ROLES
 from xl_emh.tables.values import cells
 from xl_emh.wording import row_list

@@ -15,7 +15,7 @@ from xl_emh.planning.landing import landing_months
 from xl_emh.planning.plan import Plan
 from xl_emh.rules.orders import Stocking
 from xl_emh.tables.history import History
-from xl_emh.tables.limits import landing_limits
+from xl_emh.tables.side.limits import landing_limits
 from xl_emh.trade.ledger import Ledger, keep_ledger
 from xl_emh.trade.records import Records, records_of
 from xl_emh.trade.terms import Orders, Purse, TradingTerms

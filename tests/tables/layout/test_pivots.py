@@ -24,7 +24,7 @@ from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.history import read_history
 from xl_emh.tables.read import read_inputs
-from xl_emh.tables.sizes import read_sizes
+from xl_emh.tables.side.sizes import read_sizes
 
 HEADER, *BODY = plain_line()
 _ = None

@@ -16,7 +16,7 @@ from xl_emh.model.choice import mean_demand
 from xl_emh.model.line import Decision
 from xl_emh.model.outcome import evaluate
 from xl_emh.planning.plan import Plan, require_plan
-from xl_emh.tables.edit import edited
+from xl_emh.tables.line.edit import edited
 from xl_emh.tables.schema.settings import SETTINGS
 
 FIGURES = (

@@ -10,8 +10,8 @@ from xl_emh.analysis.sweep.vary_limit import VaryLimit
 from xl_emh.errors import InputError
 from xl_emh.planning.build import Case, build
 from xl_emh.planning.figures import ANSWERS
-from xl_emh.tables.edit import EDITABLE, rechecked
 from xl_emh.tables.inputs import Inputs
+from xl_emh.tables.line.edit import EDITABLE, rechecked
 from xl_emh.tables.schema.columns import BY_PRODUCT, LANDING_MONTH, NESTS
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.values import cells

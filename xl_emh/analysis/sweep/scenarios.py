@@ -18,7 +18,7 @@ from xl_emh.planning.sign_off import in_words, signed_rules
 from xl_emh.rules.catalogue import broken
 from xl_emh.rules.limit import Limit
 from xl_emh.tables.formats.sources import as_grid
-from xl_emh.tables.scenarios import ScenarioRow, read_scenarios
+from xl_emh.tables.side.scenarios import ScenarioRow, read_scenarios
 from xl_emh.tables.values import cells
 from xl_emh.wording import listed
 

@@ -10,8 +10,8 @@ from xl_emh.errors import InputError
 from xl_emh.model.line import Array, Flags
 from xl_emh.planning.build import Case
 from xl_emh.planning.figures import ANSWERS
-from xl_emh.tables.edit import with_value
 from xl_emh.tables.inputs import Inputs
+from xl_emh.tables.line.edit import with_value
 from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.values import cells

@@ -10,12 +10,12 @@ import numpy as np
 from xl_emh.analysis.sweep.vary import How, about_a_share, as_number, moved, needed_number
 from xl_emh.errors import InputError
 from xl_emh.planning.build import Case
-from xl_emh.tables.days import read_month
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.limit_rows import LimitRow, measure_named, read_figure
-from xl_emh.tables.limits import limits_of_row
 from xl_emh.tables.schema.columns import LANDING_MONTH, MEASURES
+from xl_emh.tables.side.limit_rows import LimitRow, measure_named, read_figure
+from xl_emh.tables.side.limits import limits_of_row
 from xl_emh.tables.values import cells
+from xl_emh.tables.values.days import read_month
 
 _SIDED = re.compile(r"(?i)(min|max)(?:imum)?[ _]+(.+)|(.+?)[ _]+(min|max)(?:imum)?")
 _PLACE = "The varied limit"

@@ -29,7 +29,7 @@ from xl_emh.tables.read import read_inputs, settings_for_reading
 from xl_emh.tables.schema.columns import BY_PRODUCT, LIMITS
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.schema.tables import label, with_role
-from xl_emh.tables.side_table import plain_rows
+from xl_emh.tables.side.rows import plain_rows
 
 USUAL_HOLDOUT = 6
 # Real seasons land further out than their history shows: by this factor, and this much in squares.

@@ -13,7 +13,7 @@ from xl_emh.planning.history.sources import Sources, cell, find, sources, with_t
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.history import History
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.weeks import read_calendar
+from xl_emh.tables.side.weeks import read_calendar
 from xl_emh.wording import shortened
 
 ONE_NEST = "All products"

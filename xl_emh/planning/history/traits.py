@@ -13,7 +13,7 @@ from xl_emh.model.line import Array, Flags, Index
 from xl_emh.planning.history.range import Range
 from xl_emh.planning.history.sources import find
 from xl_emh.tables.history import History
-from xl_emh.tables.kept import ProductColumn
+from xl_emh.tables.line.kept import ProductColumn
 from xl_emh.tables.values import cells
 from xl_emh.wording import named, shortened
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 from xl_emh.tables.column import Column
+from xl_emh.tables.exports.qualifiers import staleness
 from xl_emh.tables.layout.headers import Schema
-from xl_emh.tables.layout.names import NAMES, Rank, any_match, refusal
-from xl_emh.tables.layout.qualifiers import staleness
 from xl_emh.tables.schema import capacity
 from xl_emh.tables.schema.columns import FITTED
+from xl_emh.tables.schema.names import NAMES, Rank, any_match, refusal
 from xl_emh.tables.schema.tables import label
 from xl_emh.tables.statement import columns_read, how_to_tell, quoted, spoken
 from xl_emh.tables.table import Table

@@ -3,7 +3,7 @@
 from datetime import date
 
 from xl_emh.tables.exports import words
-from xl_emh.tables.layout.qualifiers import is_size
+from xl_emh.tables.exports.qualifiers import is_size
 from xl_emh.tables.schema.tables import label
 from xl_emh.tables.statement import how_to_tell, quoted, spoken
 from xl_emh.tables.table import Table

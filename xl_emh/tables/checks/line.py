@@ -9,10 +9,10 @@ from xl_emh.errors import InputError
 from xl_emh.model.line import Flags
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.join import COST_REMEDY
-from xl_emh.tables.limits import limits_of
+from xl_emh.tables.line.join import COST_REMEDY
 from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
 from xl_emh.tables.schema.settings import MY_SPEND, SETTINGS
+from xl_emh.tables.side.limits import limits_of
 
 _FORM = {
     "paper": "the paper's form (Products gives reservation prices)",

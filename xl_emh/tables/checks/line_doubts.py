@@ -9,7 +9,7 @@ from xl_emh.tables.checks.columns import misspelt
 from xl_emh.tables.exports.words import MEASURE, PER_PACK
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.kept import CURRENCY_HEADER, SUPPLIERS_PRICE, ProductColumn
+from xl_emh.tables.line.kept import CURRENCY_HEADER, SUPPLIERS_PRICE, ProductColumn
 from xl_emh.tables.schema.columns import KEPT, MEASURES
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.values.numerals import numeral

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from xl_emh.tables.exports.headers import TOTALS
-from xl_emh.tables.layout.names import told_column
+from xl_emh.tables.schema.names import told_column
 from xl_emh.tables.statement import spoken
 from xl_emh.tables.table import Table
 from xl_emh.wording import listed, shortened

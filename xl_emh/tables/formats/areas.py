@@ -2,8 +2,8 @@
 
 from xl_emh.tables.formats.book import Area, Sheet, SheetEntry
 from xl_emh.tables.grid import Grid, column_letters
-from xl_emh.tables.layout.names import NAMES
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.schema.names import NAMES
 from xl_emh.tables.values import cells
 from xl_emh.wording import listed, row_list
 

@@ -14,8 +14,8 @@ from charset_normalizer import from_bytes
 from xl_emh.errors import InputError
 from xl_emh.files import unguarded
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.layout.names import NAMES
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.schema.names import NAMES
 from xl_emh.tables.values.numerals import numeral
 
 _ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]

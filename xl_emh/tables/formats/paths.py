@@ -12,8 +12,8 @@ from typing import Literal
 from xl_emh.errors import InputError
 from xl_emh.tables.formats.delimited import read_text_file
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.layout.names import table_named
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.schema.names import table_named
 from xl_emh.wording import listed
 
 Kind = Literal["zip", "xls", "xml", "html", "mhtml", "parquet", "text"]

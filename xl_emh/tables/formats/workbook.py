@@ -17,9 +17,9 @@ from xl_emh.tables.formats.xlsx import XlsxBook
 from xl_emh.tables.formats.xml2003 import Xml2003Book
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.header_rows import names_seen
-from xl_emh.tables.layout.names import table_named
 from xl_emh.tables.schema import capacity
 from xl_emh.tables.schema.columns import FITTED
+from xl_emh.tables.schema.names import table_named
 from xl_emh.tables.schema.tables import TABLES
 from xl_emh.tables.values.cells import UNCALCULATED
 from xl_emh.wording import listed

@@ -7,8 +7,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from xl_emh.tables.layout.names import Match, Rank, any_match
-from xl_emh.tables.layout.qualifiers import is_size
+from xl_emh.tables.exports.qualifiers import is_size
+from xl_emh.tables.schema.names import Match, Rank, any_match
 from xl_emh.tables.schema.tables import TABLES
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.dates import period

@@ -11,8 +11,8 @@ from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.header_rows import header_row, whole_header
 from xl_emh.tables.layout.headers import guess, names_in
-from xl_emh.tables.layout.names import NAMES
 from xl_emh.tables.schema import capacity
+from xl_emh.tables.schema.names import NAMES
 from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
 from xl_emh.wording import listed, row_list

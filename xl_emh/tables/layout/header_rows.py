@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from xl_emh.tables.exports.qualifiers import is_stock, is_timely, staleness
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.across import SPREAD, heads_a_period, labels_across
-from xl_emh.tables.layout.names import (
+from xl_emh.tables.schema import capacity
+from xl_emh.tables.schema.names import (
     NAMES,
     SALES,
     Match,
@@ -15,8 +17,6 @@ from xl_emh.tables.layout.names import (
     scale_of,
     told_column,
 )
-from xl_emh.tables.layout.qualifiers import is_stock, is_timely, staleness
-from xl_emh.tables.schema import capacity
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.numerals import numeral
 

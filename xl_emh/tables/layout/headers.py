@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from xl_emh.tables.column import Column
 from xl_emh.tables.exports.headers import ROW_NUMBERS, TOTALS
+from xl_emh.tables.exports.qualifiers import is_size, is_whole, staleness, without_timely, year_in
 from xl_emh.tables.layout.across import SPREAD, labels_across
-from xl_emh.tables.layout.names import EXPORTS, NAMES, Match, Rank, any_match, brackets, told_column
-from xl_emh.tables.layout.qualifiers import is_size, is_whole, staleness, without_timely, year_in
+from xl_emh.tables.schema.names import EXPORTS, NAMES, Match, Rank, any_match, brackets, told_column
 from xl_emh.tables.schema.sales import ROLES
 from xl_emh.tables.table import Table
 from xl_emh.tables.values.fitting import fits, numbers_in

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from xl_emh.model.line import Flags
 from xl_emh.tables.layout.header_rows import names_seen
-from xl_emh.tables.layout.names import SALES, any_match, scale_of
 from xl_emh.tables.layout.outline import filled_down
 from xl_emh.tables.layout.subtotals import subtotals, sums_of_groups
+from xl_emh.tables.schema.names import SALES, any_match, scale_of
 from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.numerals import numeral

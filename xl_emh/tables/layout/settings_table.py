@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.layout.names import NAMES
+from xl_emh.tables.schema.names import NAMES
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.cells import is_list, row_text
 from xl_emh.tables.values.numerals import numeral

@@ -14,13 +14,13 @@ from xl_emh.tables.checks.repeats import Repeats
 from xl_emh.tables.exports.words import RETURN
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.formats.sources import as_grid
-from xl_emh.tables.layout.names import SALES, header_pairs
 from xl_emh.tables.sales import amounts, cleaning, days
 from xl_emh.tables.sales.as_typed import as_typed, with_returns, with_worded_sell_outs
 from xl_emh.tables.sales.ledger import Ledger, added_up
 from xl_emh.tables.sales.lines import kinds_of_line
 from xl_emh.tables.sales.reading import Reading
 from xl_emh.tables.sales.table import sales_table
+from xl_emh.tables.schema.names import SALES, header_pairs
 from xl_emh.tables.statement import Total, columns_left, columns_read, reconciled
 from xl_emh.tables.table import Table
 from xl_emh.tables.values.calendar import with_one_period

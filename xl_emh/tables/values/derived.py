@@ -8,8 +8,8 @@ import numpy as np
 from xl_emh.model.line import Array
 from xl_emh.tables.column import Column
 from xl_emh.tables.exports.headers import TOTALS
-from xl_emh.tables.layout.names import Rank
 from xl_emh.tables.schema.fields import SMALLEST
+from xl_emh.tables.schema.names import Rank
 from xl_emh.tables.statement import how_to_tell
 from xl_emh.tables.table import Table
 from xl_emh.tables.values.figures import read_numbers

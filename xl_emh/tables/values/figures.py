@@ -8,7 +8,7 @@ import numpy as np
 
 from xl_emh.model.line import Array, Flags
 from xl_emh.tables.column import Column
-from xl_emh.tables.layout.names import Rank
+from xl_emh.tables.schema.names import Rank
 from xl_emh.tables.statement import spoken
 from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from xl_emh.tables.days import read_date
 from xl_emh.tables.schema.columns import MEASURES
 from xl_emh.tables.schema.fields import Field
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.cells import Unreadable
+from xl_emh.tables.values.days import read_date
 from xl_emh.tables.values.numbers import read_number
 from xl_emh.tables.values.numerals import CURRENCY, numeral
 from xl_emh.wording import shortened

@@ -6,7 +6,7 @@ from typing import Any
 
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.side_table import row_place, side_table
+from xl_emh.tables.side.rows import row_place, side_table
 from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.labels import group_key

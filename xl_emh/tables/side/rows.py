@@ -9,11 +9,11 @@ from xl_emh.model.line import Flags
 from xl_emh.tables.checks.hints import missing_column
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.kept import ProductColumn, own_columns
 from xl_emh.tables.layout.find import find_table
 from xl_emh.tables.layout.outline import filled_down
 from xl_emh.tables.layout.pivots import unpivoted
 from xl_emh.tables.layout.rows import is_total, note_skipped, says_total
+from xl_emh.tables.line.kept import ProductColumn, own_columns
 from xl_emh.tables.schema.tables import TABLES
 from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells

@@ -4,18 +4,18 @@ from datetime import date, datetime
 
 import numpy as np
 import pytest
+from tests.tables.test_side_tables import LIMITS, side_by_side
 
 from tests.tables.samples import fault, plain_line, save, save_csv, warned, with_column, workbook
-from tests.tables.test_side_tables import LIMITS, side_by_side
 from xl_emh.errors import InputError
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.limits import landing_limits
 from xl_emh.tables.read import read_inputs
 from xl_emh.tables.schema.settings import FOLDED, IN_VIEW, SETTINGS
-from xl_emh.tables.side_table import plain_rows
-from xl_emh.tables.sizes import read_sizes
-from xl_emh.tables.suppliers import read_suppliers
+from xl_emh.tables.side.limits import landing_limits
+from xl_emh.tables.side.rows import plain_rows
+from xl_emh.tables.side.sizes import read_sizes
+from xl_emh.tables.side.suppliers import read_suppliers
 
 LINE = plain_line()
 STORES = [

@@ -3,7 +3,7 @@ import pytest
 
 from tests.tables.samples import PAPER_SETTINGS, assert_is_the_line, line, paper_line, warned
 from xl_emh.errors import InputError
-from xl_emh.tables.edit import edited
+from xl_emh.tables.line.edit import edited
 from xl_emh.tables.read import read_inputs
 
 

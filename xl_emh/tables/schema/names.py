@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from xl_emh.tables.exports.headers import EXPORTED
-from xl_emh.tables.layout.qualifiers import is_timely, is_whole
+from xl_emh.tables.exports.qualifiers import is_timely, is_whole
 from xl_emh.tables.schema.fields import Field
 from xl_emh.tables.schema.tables import TABLES
 from xl_emh.tables.values import cells

@@ -5,7 +5,7 @@ import pytest
 
 from tests.tables.samples import assert_is_the_line, line, renamed, save_csv, with_cell, with_column
 from xl_emh.errors import InputError
-from xl_emh.tables.long import open_long, read_group
+from xl_emh.tables.line.long import open_long, read_group
 
 
 def long_table(*groups, by="store"):

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from xl_emh.model.line import Array
-from xl_emh.tables.days import read_date
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.layout.header_rows import names_seen
 from xl_emh.tables.schema import capacity
-from xl_emh.tables.side_table import side_table
+from xl_emh.tables.side.rows import side_table
 from xl_emh.tables.table import Table
 from xl_emh.tables.values.dates import YEARLESS, period
+from xl_emh.tables.values.days import read_date
 from xl_emh.tables.values.figures import read_numbers
 from xl_emh.tables.values.labels import check_unique, grouped, keys_of
 from xl_emh.wording import shortened

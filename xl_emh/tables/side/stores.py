@@ -9,8 +9,8 @@ import numpy as np
 from xl_emh.model.line import Array, Flags
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.kept import ProductColumn
-from xl_emh.tables.side_table import read_flags, side_table
+from xl_emh.tables.line.kept import ProductColumn
+from xl_emh.tables.side.rows import read_flags, side_table
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.figures import read_numbers
 from xl_emh.tables.values.labels import check_unique, group_key, keys_of

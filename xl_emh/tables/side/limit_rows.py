@@ -5,9 +5,9 @@ from typing import Any
 
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.layout.names import Names
 from xl_emh.tables.schema.columns import MEASURES
-from xl_emh.tables.side_table import read_flags, row_place, side_table
+from xl_emh.tables.schema.names import Names
+from xl_emh.tables.side.rows import read_flags, row_place, side_table
 from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.figures import marks_of

@@ -6,8 +6,8 @@ from typing import Any
 
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.layout.names import NAMES, Match, Rank, header_pairs, refusal, told_column
 from xl_emh.tables.layout.settings_table import Entry, entries_in
+from xl_emh.tables.schema.names import NAMES, Match, Rank, header_pairs, refusal, told_column
 from xl_emh.tables.schema.settings import FOLDED, MY_SPEND, PAPER, SETTINGS
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.numbers import decimal_mark, is_bare, is_open, marks_in, numerals

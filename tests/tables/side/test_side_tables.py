@@ -10,9 +10,9 @@ import pytest
 from xl_emh import InputError, examples, solve
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.limits import limits_of
 from xl_emh.tables.read import read_inputs
-from xl_emh.tables.sizes import read_sizes
+from xl_emh.tables.side.limits import limits_of
+from xl_emh.tables.side.sizes import read_sizes
 from xl_emh.tables.values.cells import text
 
 HEADER = ["Option", "Category", "Style", "price", "cost", "units", "Supplier", "Drop", "FOB USD"]

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 
 from xl_emh.model.line import Array
-from xl_emh.tables.days import read_date
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.kept import ProductColumn
+from xl_emh.tables.line.kept import ProductColumn
 from xl_emh.tables.schema.columns import FOR_SEASON
-from xl_emh.tables.stores import carried_in, read_stores
+from xl_emh.tables.side.stores import carried_in, read_stores
+from xl_emh.tables.side.weeks import WEEK, read_calendar
 from xl_emh.tables.values import cells
-from xl_emh.tables.weeks import WEEK, read_calendar
+from xl_emh.tables.values.days import read_date
 
 
 def with_season(inputs: Inputs, findings: Findings, marks: set[str], stores_given: bool) -> Inputs:

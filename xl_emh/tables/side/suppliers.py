@@ -2,8 +2,8 @@
 
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
-from xl_emh.tables.kept import ProductColumn, own_columns
-from xl_emh.tables.side_table import side_table
+from xl_emh.tables.line.kept import ProductColumn, own_columns
+from xl_emh.tables.side.rows import side_table
 from xl_emh.tables.values import cells
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from xl_emh.model.line import Array, Flags, Index
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.kept import own_columns
+from xl_emh.tables.line.kept import own_columns
 from xl_emh.tables.places import Place, Places
 from xl_emh.tables.schema.columns import BY_PRODUCT, COSTS, FITTED, NESTS
 from xl_emh.tables.table import Table

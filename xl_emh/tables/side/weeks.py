@@ -10,7 +10,7 @@ from xl_emh.model.line import Array, Index
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.schema.columns import MOST_WEEKS
-from xl_emh.tables.side_table import side_table
+from xl_emh.tables.side.rows import side_table
 from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells
 from xl_emh.tables.values.figures import read_numbers

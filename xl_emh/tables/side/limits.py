@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from xl_emh.errors import InputError
 from xl_emh.model.line import Array, Index
 from xl_emh.rules.limit import GROUP_BUDGET, STYLE_MINIMUM, Limit, Measure
-from xl_emh.tables.days import read_month
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.kept import ProductColumn
-from xl_emh.tables.limit_rows import MEASURE_REMEDY, LimitRow
+from xl_emh.tables.line.kept import ProductColumn
 from xl_emh.tables.schema.columns import MEASURES
+from xl_emh.tables.side.limit_rows import MEASURE_REMEDY, LimitRow
 from xl_emh.tables.values import cells
+from xl_emh.tables.values.days import read_month
 from xl_emh.wording import shortened
 
 Months = NDArray[np.datetime64]

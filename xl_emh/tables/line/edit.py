@@ -11,9 +11,9 @@ from xl_emh.tables.checks.line import check, with_own_spend
 from xl_emh.tables.checks.line_doubts import cautions
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.inputs import Inputs
-from xl_emh.tables.layout.names import Match, Names, Rank
-from xl_emh.tables.read_settings import Given
+from xl_emh.tables.line.settings import Given
 from xl_emh.tables.schema.columns import BY_PRODUCT, NESTS
+from xl_emh.tables.schema.names import Match, Names, Rank
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.schema.tables import label
 from xl_emh.tables.values import cells

@@ -17,9 +17,9 @@ from xl_emh.tables.formats.paths import file_kind, reading
 from xl_emh.tables.grid import Grid
 from xl_emh.tables.inputs import Inputs
 from xl_emh.tables.layout.find import under_header, with_roles
-from xl_emh.tables.layout.names import NAMES, Rank, header_pairs
 from xl_emh.tables.layout.rows import is_total
 from xl_emh.tables.read import read_inputs
+from xl_emh.tables.schema.names import NAMES, Rank, header_pairs
 from xl_emh.tables.schema.settings import SETTINGS
 from xl_emh.tables.table import Table
 from xl_emh.tables.values import cells

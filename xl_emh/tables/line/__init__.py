@@ -1,0 +1,1 @@
+"""From Products, Costs, Nests and Settings to one row for each product."""
