@@ -4,9 +4,9 @@ from datetime import date, datetime
 
 import numpy as np
 import pytest
-from tests.tables.test_side_tables import LIMITS, side_by_side
 
 from tests.tables.samples import fault, plain_line, save, save_csv, warned, with_column, workbook
+from tests.tables.side.test_side_tables import LIMITS, side_by_side
 from xl_emh.errors import InputError
 from xl_emh.tables.findings import Findings
 from xl_emh.tables.grid import Grid
