@@ -24,6 +24,9 @@ from installer import bundle
 ROOT = Path(__file__).parents[3]
 # Far beyond any step, so that only a hang meets it.
 SECONDS = 600
+# Now and then Wine refuses to start a program. PowerShell then gives python.exe to itself as a
+# script, which fails with these words. No other failure of the installer is tried again.
+START_REFUSED = r"Non-UTF-8 code starting with '\x90'"
 # It also lists drive C for PowerShell, which is otherwise the mount manager's job.
 DESKTOP = r"""
 import ctypes, sys, time
@@ -112,7 +115,11 @@ class PC:
 
     def install(self, *options, download=None, **variables):
         script = (download or self.download) / "install.cmd"
-        return self.click(script, "-Folder", self.spelled(self.folder), *options, **variables)
+        arguments = "-Folder", self.spelled(self.folder), *options
+        status, said = self.click(script, *arguments, **variables)
+        if START_REFUSED in said:
+            return self.click(script, *arguments, **variables)
+        return status, said
 
     def click(self, script, *arguments, **variables):
         """Runs a .cmd file in a console: without one, PowerShell exits with 0 and does nothing."""
