@@ -124,7 +124,7 @@ class Table:
         except IndexError:
             values = [row[position] if position < len(row) else None for row in self.body]
         header = "".join(self.headers[position : position + 1])
-        return Column.of(Match(ROLES["ignore"], Rank.EXACT, header), position, values)
+        return Column.of(_no_role(header), position, values)
 
     def take(self, entries: Index) -> "Table":
         columns = {name: column.take(entries) for name, column in self.columns.items()}
@@ -140,7 +140,7 @@ class Table:
 
     def without(self, *names: str) -> "Table":
         """With those columns among the others."""
-        freed = [column.taken_as(ROLES["ignore"]) for column in self.among(*names)]
+        freed = [column.matched(_no_role(column.header)) for column in self.among(*names)]
         others = sorted([*self.others, *freed], key=lambda column: column.position)
         columns = {name: column for name, column in self.columns.items() if name not in names}
         return replace(self, columns={}, others=others).having(columns)
@@ -186,3 +186,7 @@ class Table:
         self.refuse(name, np.isin(codes, list(errors)), lambda at: str(errors[codes[at]]))
         values.append(reader(None) if placeholders else faulty)
         return np.array(values, object if isinstance(faulty, str) else type(faulty))[codes]
+
+
+def _no_role(header: str) -> Match:
+    return Match(ROLES["ignore"], Rank.EXACT, header)

@@ -553,3 +553,8 @@ def test_a_line_list_in_packs_or_two_currencies_is_doubted(columns, warning):
     header, *rows = plain_line()
     read = read_inputs([[*header, *columns], *([*row, *columns.values()] for row in rows)])
     assert warned(read, warning) if warning else not read.warnings
+
+
+def test_a_column_that_she_named_and_that_proved_spare_takes_no_other_role():
+    rows = [[*WEEKLY, "Jahr"], *([*row, 2025 + at // 36] for at, row in enumerate(SALES))]
+    assert_is_the_sales(read_history(rows, {"headers": "year = Jahr"}))
