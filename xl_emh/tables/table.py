@@ -103,6 +103,9 @@ class Table:
         """Each entry's cells, read or not."""
         return list(map(self.grid.rows.__getitem__, self.rows.tolist()))
 
+    def is_hidden(self, column: Column) -> bool:
+        return column.position in self.grid.hidden
+
     def letters(self, position: int) -> str:
         return column_letters(self.grid.first_column + position)
 
@@ -119,6 +122,8 @@ class Table:
 
     def column_at(self, position: int) -> Column:
         """Any column of the grid, with no role."""
+        if cut := next((each for each in self.others if each.position == position), None):
+            return cut
         try:
             values = list(map(itemgetter(position), self.body))
         except IndexError:

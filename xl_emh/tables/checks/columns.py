@@ -49,14 +49,10 @@ def check_schema(table: Table, schema: Schema) -> None:
         say.note(columns_read(filled, table.name))
 
 
-def _is_hidden(table: Table, column: Column) -> bool:
-    return column.position in table.grid.hidden
-
-
 def _shown(table: Table, *columns: Column) -> str:
     def shown(column: Column) -> str:
         cell = f" (cell {table.grid.address(table.header, column.position)})" * table.grid.placed
-        return f"{'the hidden ' * _is_hidden(table, column)}{quoted([column.header])}{cell}"
+        return f"{'the hidden ' * table.is_hidden(column)}{quoted([column.header])}{cell}"
 
     return listed(map(shown, columns))
 
@@ -88,12 +84,12 @@ def _ambiguous(table: Table, name: str, tied: list[Column]) -> Iterator[str]:
 def _outdated(table: Table, column: Column) -> Iterator[str]:
     """A column that is hidden or last year's may have been replaced by one in like numbers."""
     name = column.field.name
-    is_old = _is_hidden(table, column) or staleness(column.match.qualifier, table.is_sales) > 0
+    is_old = table.is_hidden(column) or staleness(column.match.qualifier, table.is_sales) > 0
     ours = numbers_in(column.sample) if column.field.numeric and is_old else []
     for other in table.others if ours else ():
         stale, theirs = staleness(other.header, table.is_sales), numbers_in(other.sample)
         related = stale < 0 or (stale == 0 and table.names.mentions(other.header, name))
-        is_free = not _is_hidden(table, other) and not table.names.match(other.header)
+        is_free = not table.is_hidden(other) and not table.names.match(other.header)
         if related and is_free and theirs and 3 * median(ours) > median(theirs) > median(ours) / 3:
             yield (
                 f"{spoken(name)} could be {_shown(table, column)} or {_shown(table, other)}. To "
@@ -110,7 +106,7 @@ def _doubts(table: Table, name: str, rivals: list[Column]) -> Iterator[str]:
             f"{opening}, and not from {_shown(table, *rivals)}. If that is wrong, "
             f"{_choice(table, name, rivals[0])}."
         )
-    elif _is_hidden(table, column) and column.example:
+    elif table.is_hidden(column) and column.example:
         yield f"{opening}. Check that it is up to date."
     beside = column.position + 1
     is_bare = name == "units" and not any(table.headers[beside : beside + 1])

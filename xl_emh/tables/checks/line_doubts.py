@@ -1,6 +1,7 @@
 """Warnings about a line list: values that are seldom meant, and columns that play no part."""
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -133,12 +134,17 @@ def _used(inputs: Inputs) -> set[str]:
     return {column.header for column in columns if column}
 
 
+def _mixes_currencies(own: Mapping[str, ProductColumn]) -> bool:
+    """Beside a supplier's price, a currency is the supplier's."""
+    columns = (column for header, column in own.items() if CURRENCY_HEADER.search(header))
+    named = {text for column in columns for text in column.texts if text}
+    return len(named) > 1 and not any(map(SUPPLIERS_PRICE.search, own))
+
+
 def _remedy(inputs: Inputs, column: ProductColumn) -> str:
     if withdrawn := next(filter(_WITHDRAWN.fullmatch, column.texts), None):
         return f'set {inputs.label("carry")} to never where it says "{withdrawn}"'
-    moneys = {t for h, c in inputs.own.items() if CURRENCY_HEADER.search(h) for t in c.texts if t}
-    is_mixed = len(moneys) > 1 and CURRENCY_HEADER.search(column.header)
-    if is_mixed and not any(map(SUPPLIERS_PRICE.search, inputs.own)):
+    if CURRENCY_HEADER.search(column.header) and _mixes_currencies(inputs.own):
         return "give every price and cost in one currency: nothing is converted"
     if MEASURE.given_by(column.header) and any(map(PER_PACK.given_by, column.texts)):
         return "check that each price, cost and forecast is for single units: nothing is converted"

@@ -38,10 +38,11 @@ def unaccounted(reading: Reading, ledger: Ledger) -> Iterator[str]:
     # On a till's lines, such words are about the order.
     roles = ["conversion"] if table.stamps else list(words.DOUBTS)
     roles = [name for name in roles if name not in table]
+    falling = _falling_by_sales(table.others, ledger) if "stock" in roles else []
     for column in table.others:
         header = column.header
         likely = [name for name in roles if words.DOUBTS[name].given_by(header)]
-        likely += ["stock"] * ("stock" in roles and _falls_by_sales(column, ledger))
+        likely += ["stock"] * ("stock" in roles and column in falling)
         name = next((name for name in likely if _matters(table, name, column)), None)
         if name and header not in reading.roles:
             roles.remove(name)
@@ -51,15 +52,17 @@ def unaccounted(reading: Reading, ledger: Ledger) -> Iterator[str]:
             )
 
 
-def _falls_by_sales(column: Column, ledger: Ledger) -> bool:
-    """Whether a column is mostly its last figure less the units, as closing stock is."""
-    if len(column.raw) < _FEWEST_STEPS or not fits(ROLES["conversion"], column.sample):
-        return False
+def _falling_by_sales(columns: list[Column], ledger: Ledger) -> list[Column]:
+    """Those that are mostly their last figure less the units, as closing stock is."""
+    varied = [each for each in columns if len(each.raw) >= _FEWEST_STEPS]
+    counts = [each for each in varied if fits(ROLES["conversion"], each.sample)]
+    if not counts:
+        return []
     order = ledger.in_time_order
     units = ledger.units[order][1:]
     sold = (np.diff(ledger.series[order]) == 0) & (units > 0)
-    falls = -np.diff(column.rough()[order])[sold] == units[sold]
-    return bool(falls.sum() >= max(_FEWEST_STEPS, len(falls) / 2))
+    least = max(_FEWEST_STEPS, sold.sum() / 2)
+    return [c for c in counts if (-np.diff(c.rough()[order]) == units)[sold].sum() >= least]
 
 
 def _matters(table: Table, name: str, column: Column) -> bool:

@@ -155,9 +155,8 @@ def read_text_file(path: Path, limit: capacity.Limit) -> Grid:
 
 def encoding_of(content: bytes) -> str:
     """A table is too unlike prose to be judged as such beyond its start. Any bytes are Latin-1."""
-    return from_bytes(content, steps=1, chunk_size=64, threshold=math.inf, cp_isolation=_ENCODINGS)[
-        0
-    ].encoding
+    found = from_bytes(content, steps=1, chunk_size=64, threshold=math.inf, cp_isolation=_ENCODINGS)
+    return found[0].encoding
 
 
 def _sample(path: Path) -> bytes:

@@ -197,7 +197,7 @@ def _as_size(table: Table, match: Match) -> Match:
 
 
 def _offer(table: Table, column: Column, origin: _Origin) -> _Offer:
-    match, is_hidden = column.match, column.position in table.grid.hidden
+    match, is_hidden = column.match, table.is_hidden(column)
     stale = staleness(match.qualifier, table.is_sales)
     stale = stale or int(table.is_sales and match.spelling == "forecast")
     stale = stale or int("(parent)" in match.text.casefold())

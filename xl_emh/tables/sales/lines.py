@@ -16,7 +16,7 @@ from xl_emh.tables.values.numerals import numeral
 
 _ANSWERS = {"sale": SALE, "return": RETURN, "skip": "lines that you said to skip"}
 _MOST_FREE = 0.25  # of the lines; no shop gives more away
-_MOST_MARKED = 0.5  # of the lines; a mark on more, such as a last day to return, is none
+_MOST_MARKED = 0.5  # of the lines; a mark on more, such as a last day to return, is asked about
 
 Marks = Iterator[tuple[str, Flags]]
 

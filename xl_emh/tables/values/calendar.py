@@ -47,14 +47,13 @@ def with_one_period(table: Table) -> Table:
     """The finest period that the columns give, whatever their headers."""
     first = table["period"]
     unheaded = _unheaded(table)
-    if "day" in unheaded and calendar_unit(first.header) == "day":  # the day of a week or a month
-        table.say.note(f"the period was read from {quoted([unheaded['day'].header])}.")
-        return table.without("period", *_PARTS).having({"period": unheaded["day"]})
     parts = unheaded | {name: table[name] for name in _PARTS if name in table}
     parts[calendar_unit(first.header)] = first
     if "day" in parts and parts["day"] is not first and table.is_attribute(parts["day"]):
         del parts["day"]  # a launch date
-    chosen = _chosen(first, parts)
+    # Beside a full date, a column headed Day is the day of a week or a month.
+    is_outdone = "day" in unheaded and calendar_unit(first.header) == "day"
+    chosen = {"day": unheaded["day"]} if is_outdone else _chosen(first, parts)
     year = parts.get("year")
     lacks_year = year and len(set(year.tidy)) > 1 and not any(map(_has_year, chosen.values()))
     if year and (lacks_year or list(chosen) == ["month", "day"]):
